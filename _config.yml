@@ -1,0 +1,29 @@
+title: Vital Curves
+author: the Vital Curves authors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [.venv, _build, out, lib, tests, docs]
+
+execute:
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: error
+
+bibtex_bibfiles: [chapters/references.bib]
+
+parse:
+  myst_enable_extensions: [dollarmath, deflist]
+
+launch_buttons:
+  binderhub_url: ""
+
+sphinx:
+  extra_extensions:
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+    - vitalcurves.book.sphinx_extension
+  config:
+    bibtex_reference_style: author_year
+    html_static_path: [chapters/_static]
+    html_css_files: [book.css]
+    nb_execution_raise_on_error: true

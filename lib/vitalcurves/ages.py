@@ -1,0 +1,114 @@
+"""Age classes. Age x in completed years is [x, x + 1), and 15-19 is [15, 20)."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+OLDEST_AGE = 125
+_AGE = r"(\d{1,3})(?:[.,]0+)?"
+_UNIT = r"(?:\s*(?:years?|yrs?|y))?"
+_CLOSED = re.compile(rf"y?{_AGE}\s*(?:[-‐‑–—−_]|to)\s*{_AGE}{_UNIT}")
+_BARE = re.compile(rf"y?{_AGE}{_UNIT}")
+_BELOW = re.compile(rf"(?:<|under|less than|y_lt)\s*{_AGE}{_UNIT}")
+_UP_TO = re.compile(rf"(?:<=|≤)\s*{_AGE}|{_AGE}\s*(?:-|(?:and|or) (?:under|younger|less))")
+_ABOVE = re.compile(
+    rf"(?:>=|≥|y_ge)\s*{_AGE}|{_AGE}{_UNIT}\s*(?:\+|(?:and|or) (?:over|older|more))"
+)
+
+
+def parse_age(label: str) -> tuple[float, float] | None:
+    """Read an age label as (lower, upper), or None if it is not one.
+
+    An open end is infinite. A bare number has upper NaN: its width depends on its neighbours.
+    """
+    text = " ".join(label.lower().split())
+    bounds = None
+    if found := _CLOSED.fullmatch(text):
+        bounds = float(found[1]), float(found[2]) + 1
+    elif found := _BARE.fullmatch(text):
+        bounds = float(found[1]), math.nan
+    elif found := _BELOW.fullmatch(text):
+        bounds = -math.inf, float(found[1])
+    elif found := _UP_TO.fullmatch(text):
+        bounds = -math.inf, float(found[1] or found[2]) + 1
+    elif found := _ABOVE.fullmatch(text):
+        bounds = float(found[1] or found[2]), math.inf
+    if bounds is None or bounds[0] >= bounds[1]:
+        return None
+    return None if any(OLDEST_AGE < age < math.inf for age in bounds) else bounds
+
+
+@dataclass(frozen=True)
+class AgeClasses:
+    """Ordered classes [lower, upper) that do not overlap. Gaps are allowed."""
+
+    bounds: tuple[tuple[float, float], ...]
+
+    @classmethod
+    def regular(cls, start: float = 15, stop: float = 50, width: float = 1) -> "AgeClasses":
+        """Classes of one width, from exact age `start` to exact age `stop`."""
+        return cls(tuple((float(x), float(x + width)) for x in np.arange(start, stop, width)))
+
+    def __len__(self) -> int:
+        return len(self.bounds)
+
+    @property
+    def lower(self) -> Array:
+        return np.array([low for low, _ in self.bounds], dtype=float)
+
+    @property
+    def upper(self) -> Array:
+        return np.array([high for _, high in self.bounds], dtype=float)
+
+    @property
+    def width(self) -> Array:
+        return self.upper - self.lower
+
+    @property
+    def middle(self) -> Array:
+        return (self.lower + self.upper) / 2
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.bounds[0][0], self.bounds[-1][1]
+
+    @property
+    def grouped(self) -> bool:
+        return any(high - low > 1 for low, high in self.bounds)
+
+    @property
+    def labels(self) -> list[str]:
+        return [f"{a:g}" if b - a == 1 else f"{a:g}-{b - 1:g}" for a, b in self.bounds]
+
+    @property
+    def resolution(self) -> str:
+        """The class widths in words, such as ``five-year groups``."""
+        widths = {high - low for low, high in self.bounds}
+        if len(widths) != 1:
+            return "age groups of mixed width"
+        width = widths.pop()
+        return {1.0: "single ages", 5.0: "five-year groups"}.get(width, f"{width:g}-year groups")
+
+    def take(self, keep: Sequence[bool] | NDArray[np.bool_]) -> "AgeClasses":
+        return AgeClasses(tuple(pair for pair, kept in zip(self.bounds, keep, strict=True) if kept))
+
+    def within(self, start: float, stop: float) -> NDArray[np.bool_]:
+        """Mark the classes that lie wholly between two exact ages."""
+        return (self.lower >= start) & (self.upper <= stop)
+
+    def single_years(self) -> "AgeClasses":
+        """Every single age from the first class to the last, gaps included."""
+        return AgeClasses.regular(*self.span)
+
+    def averaging(self, finer: "AgeClasses") -> Array:
+        """The matrix that turns rates on `finer` classes into mean rates on these."""
+        overlap = np.minimum(self.upper[:, None], finer.upper) - np.maximum(
+            self.lower[:, None], finer.lower
+        )
+        return np.maximum(overlap, 0) / self.width[:, None]

@@ -1,0 +1,25 @@
+"""The command line. Heavy imports wait until a command runs, so that --help is instant."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from vitalcurves.cli.arguments import build_parser
+from vitalcurves.errors import InputError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    try:
+        return import_module(f"vitalcurves.cli.{arguments.command}").run(arguments) or 0
+    except InputError as error:
+        print(f"vitalcurves: {error}", file=sys.stderr)
+    except BrokenPipeError:
+        # The reader has gone, as with `| head`; keep Python quiet when it flushes on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        print(f"vitalcurves: {error.filename or 'error'}: {error.strerror}.", file=sys.stderr)
+    except KeyboardInterrupt:
+        return 130
+    return 1

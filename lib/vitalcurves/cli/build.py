@@ -1,0 +1,11 @@
+"""`vitalcurves build`."""
+
+import sys
+from argparse import Namespace
+
+from vitalcurves.book.site import build
+
+
+def run(arguments: Namespace) -> None:
+    build(arguments.out, arguments.data)
+    print(f"Open {arguments.out / 'index.html'}", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""Parametric fertility curves: their definitions, fitting and inference."""

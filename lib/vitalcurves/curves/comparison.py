@@ -1,0 +1,172 @@
+"""Score rival curves on the same schedules, and average them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import nnls
+
+from vitalcurves.ages import Array
+from vitalcurves.curves.batches import group_places
+from vitalcurves.curves.families import MODELS, curve_named
+from vitalcurves.curves.fitting import as_list, fit
+from vitalcurves.curves.results import Fit, Fits
+from vitalcurves.errors import unknown_name
+from vitalcurves.schedules import Schedule
+
+CRITERIA = ("sse", "bic", "holdout")
+# The youngest and oldest ages always stay in, so that no curve has to extrapolate.
+_HOLDOUT_BLOCKS = [(age, age + 5) for age in range(20, 45, 5)]
+
+
+@dataclass(frozen=True, eq=False)
+class ModelAverage:
+    """A weighted mean of curves for one schedule.
+
+    Attributes
+    ----------
+    weights : Series
+        By model: not negative, summing to one, and chosen to predict left-out ages best.
+    rates : ndarray
+        The average's rate in each age class.
+    holdout : float
+        The RMSE on left-out ages of an average whose weights were learnt on other populations.
+        This schedule's own weights have seen those ages, and would flatter it.
+    """
+
+    weights: pd.Series
+    rates: Array
+    holdout: float
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Rival curves on the same schedules.
+
+    Attributes
+    ----------
+    fits : Fits
+        Plain least-squares fits, with no shape penalty.
+    scores : DataFrame
+        One row per fit: `sse`, `bic`, `holdout` (the RMSE on ages left out), `weight` in the
+        model average, and `ranked`, which is false with under two spare age classes.
+    averages : tuple of ModelAverage
+        One per schedule.
+    """
+
+    fits: Fits
+    scores: pd.DataFrame
+    averages: tuple[ModelAverage, ...]
+
+    def winners(self, by: str = "holdout") -> pd.DataFrame:
+        """The row of `scores` with the lowest `sse`, `bic` or `holdout` for each schedule."""
+        if by not in CRITERIA:
+            raise unknown_name("criterion", by, CRITERIA)
+        ranked = self.scores[self.scores["ranked"]].dropna(subset=by)
+        return ranked.loc[ranked.groupby(["population", "year"], dropna=False)[by].idxmin()]
+
+
+def _is_ranked(one: Fit) -> bool:
+    return one.succeeded and len(one.schedule.ages) >= len(one.values) + 2
+
+
+def _block_of(schedule: Schedule) -> np.ndarray:
+    """The block in which each age class is left out, or -1."""
+    marks = [schedule.ages.within(*block) for block in _HOLDOUT_BLOCKS]
+    return np.select(marks, list(range(len(marks))), -1)
+
+
+def _predict_left_out(schedules: list[Schedule], model: str, wanted: list[bool]) -> list[Array]:
+    """Each class's rate as predicted by the default fit to the other blocks."""
+    predictions = [np.full(len(schedule.ages), np.nan) for schedule in schedules]
+    folds = [
+        (place, blocks == block)
+        for place, blocks in enumerate(map(_block_of, schedules))
+        for block in np.unique(blocks[blocks >= 0])
+        if wanted[place]
+    ]
+    refits = fit([schedules[place].take(~left_out) for place, left_out in folds], model)
+    for (place, left_out), refit in zip(folds, refits, strict=True):
+        if refit.succeeded:
+            predictions[place][left_out] = refit.predict(schedules[place].ages.take(left_out))
+    return predictions
+
+
+def simplex_weights(errors: Array) -> Array:
+    """Non-negative weights with sum one that minimise |errors · weights|.
+
+    Fitting the sum to one as a further equation changes only the length of the solution.
+    """
+    scaled = errors / (np.abs(errors).max() or 1)
+    system = np.r_[scaled, np.ones((1, errors.shape[1]))]
+    weights = nnls(system, np.r_[np.zeros(len(errors)), 1], maxiter=1000)[0]
+    return weights / weights.sum()
+
+
+def _usable(errors: Array) -> np.ndarray:
+    return np.isfinite(errors).all(axis=0) & (len(errors) > 0)
+
+
+def _score_shared_weights(schedules: list[Schedule], errors: list[Array]) -> Array:
+    """Deal the populations into two hands, learn weights on each, and score them on the other."""
+    hand = pd.factorize(np.array([schedule.population for schedule in schedules]))[0] % 2
+    scores = np.full(len(schedules), np.nan)
+    for places in group_places(tuple(_usable(one)) for one in errors):
+        usable = _usable(errors[places[0]])
+        for held_out in (0, 1) if usable.any() else ():
+            training = [
+                errors[i][:, usable] / schedules[i].tfr for i in places if hand[i] != held_out
+            ]
+            if training:
+                weights = simplex_weights(np.concatenate(training))
+                for i in (i for i in places if hand[i] == held_out):
+                    scores[i] = np.sqrt(np.mean((errors[i][:, usable] @ weights) ** 2))
+    return scores
+
+
+def _average(fits: Sequence[Fit], errors: Array, holdout: float) -> ModelAverage:
+    usable = _usable(errors)
+    weights = pd.Series(0.0, index=[one.model for one in fits])
+    if not usable.any():
+        return ModelAverage(weights * np.nan, fits[0].schedule.rates * np.nan, np.nan)
+    weights[usable] = simplex_weights(errors[:, usable])
+    parts = [weights[one.model] * one.predict() for one in fits if weights[one.model]]
+    return ModelAverage(weights, np.sum(parts, axis=0), holdout)
+
+
+def compare(schedules: Schedule | Iterable[Schedule], models: Sequence[str] = MODELS) -> Comparison:
+    """Score curves by SSE, by BIC, and by their error on ages left out.
+
+    Each of the blocks 20-24 to 40-44 is left out in turn and predicted from a fresh fit to the
+    rest. On five-year groups only that score can be trusted: seven points flatter a flexible curve.
+    """
+    listed = as_list(schedules)
+    names = list(dict.fromkeys(curve_named(model).name for model in models))
+    fits = fit(listed, names, restrain=False)
+    predictions = [
+        _predict_left_out(listed, name, [_is_ranked(one) for one in fits[column :: len(names)]])
+        for column, name in enumerate(names)
+    ]
+    errors = [
+        (np.array(predicted) - schedule.rates).T[_block_of(schedule) >= 0]
+        for schedule, *predicted in zip(listed, *predictions, strict=True)
+    ]
+    holdout = [np.sqrt((one**2).sum(axis=0) / (len(one) or np.nan)) for one in errors]
+    averages = [
+        _average(fits[place * len(names) : (place + 1) * len(names)], errors[place], score)
+        for place, score in enumerate(_score_shared_weights(listed, errors))
+    ]
+
+    scores = fits.table()[["population", "year", "model", "status", "sse"]]
+    classes = np.array([len(one.schedule.ages) for one in fits])
+    sizes = np.array([len(one.values) for one in fits])
+    misfit = classes * np.log(np.maximum(scores["sse"], 1e-300) / classes)
+    scores = scores.assign(
+        parameters=sizes,
+        bic=misfit + sizes * np.log(classes),
+        holdout=np.concatenate(holdout),
+        weight=np.concatenate([average.weights for average in averages]),
+        ranked=[_is_ranked(one) for one in fits],
+    )
+    return Comparison(fits, scores, tuple(averages))

@@ -1,0 +1,105 @@
+"""The FGSN and skew-normal distributions."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize.elementwise import find_root
+
+from vitalcurves.ages import Array
+from vitalcurves.curves import shapes
+from vitalcurves.errors import InputError
+
+_EDGES = np.linspace(-12, 12, 4801)
+_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+
+
+@dataclass(frozen=True)
+class FGSN:
+    """The flexible generalised skew-normal distribution of Ma and Genton (2004).
+
+    Its density is (2/ω) φ(z) Φ(αz + βz³), with z = (x − μ)/ω.
+    """
+
+    mu: float = 0.0
+    omega: float = 1.0
+    alpha: float = 0.0
+    beta: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not (self.omega > 0 and np.isfinite([self.mu, self.omega, self.alpha, self.beta]).all()):
+            raise InputError(f"{self}: the parameters must be finite, and omega positive.")
+
+    def _standardise(self, x: ArrayLike) -> Array:
+        return (np.asarray(x, dtype=float) - self.mu) / self.omega
+
+    def _mass(self, start: Array, stop: Array) -> Array:
+        half = (stop - start)[..., None] / 2
+        z = start[..., None] + half * (_POINTS + 1)
+        return (shapes.standard_density(z, self.alpha, self.beta) * half) @ _WEIGHTS
+
+    @cached_property
+    def _cumulative(self) -> Array:
+        return np.r_[0, np.cumsum(self._mass(_EDGES[:-1], _EDGES[1:]))]
+
+    def _standard_cdf(self, z: Array) -> Array:
+        z = np.clip(z, _EDGES[0], _EDGES[-1])
+        cell = np.searchsorted(_EDGES, z, side="right") - 1
+        return (self._cumulative[cell] + self._mass(_EDGES[cell], z)) / self._cumulative[-1]
+
+    @cached_property
+    def _moments(self) -> list[float]:
+        found = shapes.moments(np.array([self.alpha]), np.array([self.beta]))
+        return [float(values[0]) for values in found]
+
+    def pdf(self, x: ArrayLike) -> Array:
+        z = self._standardise(x)
+        density = shapes.standard_density(np.clip(z, -24, 24), self.alpha, self.beta)
+        return density * (np.abs(z) < 24) / self.omega
+
+    def cdf(self, x: ArrayLike) -> Array:
+        return np.minimum(self._standard_cdf(self._standardise(x)), 1)
+
+    def ppf(self, q: ArrayLike) -> Array:
+        """Quantiles: the inverse of `cdf`."""
+        q = np.asarray(q, dtype=float)
+        ends = _EDGES[0], _EDGES[-1]
+        z = find_root(lambda z, q: self._standard_cdf(z) - q, ends, args=(q,)).x
+        return self.mu + self.omega * np.select([q == 0, q == 1], [-np.inf, np.inf], z)
+
+    def mean(self) -> float:
+        return self.mu + self.omega * self._moments[0]
+
+    def var(self) -> float:
+        return self.omega**2 * self._moments[1]
+
+    def std(self) -> float:
+        return self.var() ** 0.5
+
+    def skewness(self) -> float:
+        return self._moments[2]
+
+    def kurtosis(self) -> float:
+        """Excess kurtosis, which is zero for the normal."""
+        return self._moments[3]
+
+    def modes(self) -> Array:
+        """The one or two local maxima, the taller first. Any beyond μ ± 6ω is too low to count."""
+        found = shapes.modes(np.array([self.alpha]), np.array([self.beta]))
+        return self.mu + self.omega * found["z"].to_numpy()
+
+    def rvs(
+        self, size: int | tuple[int, ...] = 1, seed: int | np.random.Generator | None = None
+    ) -> Array:
+        """Draw by selection: keep a normal Z if another is below αZ + βZ³, or else flip its sign."""
+        generator = np.random.default_rng(seed)
+        z, selector = generator.standard_normal(size), generator.standard_normal(size)
+        return self.mu + self.omega * np.where(selector < self.alpha * z + self.beta * z**3, z, -z)
+
+
+@dataclass(frozen=True)
+class SkewNormal(FGSN):
+    """Azzalini's (1985) skew-normal distribution: the FGSN with β = 0."""
+
+    beta: float = field(default=0.0, init=False, repr=False)

@@ -1,0 +1,107 @@
+"""One entry point for every curve and estimator."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from vitalcurves.ages import Array
+from vitalcurves.curves.batches import in_batches
+from vitalcurves.curves.curve import Curve
+from vitalcurves.curves.families import curve_named
+from vitalcurves.curves.objective import METHODS, SHAPE_PENALTY, Objective
+from vitalcurves.curves.quadrature import MAX_OUTSIDE, area_and_mean_age, class_means, share_outside
+from vitalcurves.curves.results import Fit, Fits
+from vitalcurves.curves.search import best_optima
+from vitalcurves.errors import unknown_name
+from vitalcurves.schedules import Schedule
+
+
+def as_list(schedules: Schedule | Iterable[Schedule]) -> list[Schedule]:
+    return [schedules] if isinstance(schedules, Schedule) else list(schedules)
+
+
+def obstacle(schedule: Schedule, curve: Curve, method: str) -> str | None:
+    """The status of a schedule that cannot be fitted."""
+    if len(schedule.ages) <= len(curve.parameters):
+        return "too-few-ages"
+    if not schedule.rates.any():
+        return "no-births"
+    if method != "ls" and (schedule.exposure is None or not schedule.exposure.all()):
+        return "no-exposure"
+    return None
+
+
+def evaluate(
+    schedules: Sequence[Schedule], curve: Curve, method: str, params: Array, converged: np.ndarray
+) -> list[Fit]:
+    """Wrap parameters as fits, for schedules that share their age classes."""
+    ages, rates = schedules[0].ages, np.array([schedule.rates for schedule in schedules])
+    if method == "multinomial":
+        # The ages of mothers say nothing of the level, so it comes from the observed TFR.
+        params = params.copy()
+        params[:, 0] *= (rates @ ages.width) / (class_means(curve, params, ages) @ ages.width)
+    tfr, mean_age = area_and_mean_age(curve, params, ages)
+    sse = ((class_means(curve, params, ages) - rates) ** 2).sum(axis=1)
+    outside = share_outside(curve, params)
+    sound = "ok" if len(ages) > len(curve.parameters) + 1 else "nearly-saturated"
+    status = np.select(
+        [outside > MAX_OUTSIDE, ~converged], ["inadmissible", "not-converged"], sound
+    )
+    summaries = zip(*(part.tolist() for part in (tfr, mean_age, sse, outside, status)), strict=True)
+    return [
+        Fit(schedule, curve, method, values, *summary)
+        for schedule, values, summary in zip(schedules, params, summaries, strict=True)
+    ]
+
+
+def fit(
+    schedules: Schedule | Iterable[Schedule],
+    models: str | Sequence[str] = "fgsn",
+    method: str = "ls",
+    *,
+    unconstrained: bool = False,
+    restrain: bool = True,
+    progress: Callable[[int], object] | None = None,
+) -> Fits:
+    """Fit curves to schedules. No starting values are needed, and every run gives the same result.
+
+    Parameters
+    ----------
+    schedules : Schedule or Schedules
+    models : str or list of str
+        Names from `vitalcurves.MODELS`.
+    method : {"ls", "ml", "multinomial"}
+        Least squares on rates, Poisson likelihood with exposures, or the multinomial likelihood
+        of mothers' ages, which describes births and not rates.
+    unconstrained : bool
+        Take the lowest loss, with no restraint, even if over 2% of the curve lies outside
+        ages 10-55. By default the best optimum within that limit is taken.
+    restrain : bool
+        On grouped ages, keep the skewed curves from hiding a cliff inside a group.
+    progress : callable, optional
+        Called with the number of fits in each finished batch.
+
+    Returns
+    -------
+    Fits
+        One for each schedule and model. One that cannot be fitted has a `status` that says why.
+    """
+    if method not in METHODS:
+        raise unknown_name("method", method, METHODS)
+    names = [models] if isinstance(models, str) else models
+    curves = {curve.name: curve for curve in map(curve_named, names)}
+    penalty = SHAPE_PENALTY if restrain and not unconstrained else 0.0
+
+    def solve(batch: list[tuple[Schedule, Curve]]) -> list[Fit]:
+        members, curve = [schedule for schedule, _ in batch], batch[0][1]
+        if status := obstacle(members[0], curve, method):
+            nothing, nan = np.full(len(curve.parameters), np.nan), np.nan
+            return [Fit(s, curve, method, nothing, nan, nan, nan, nan, status) for s in members]
+        best = best_optima(Objective.of(curve, members, method, penalty), not unconstrained)
+        return evaluate(members, curve, method, best.params, best.converged)
+
+    def key(task: tuple[Schedule, Curve]) -> tuple[object, ...]:
+        return task[0].ages, task[1].name, obstacle(*task, method)
+
+    tasks = [(schedule, curve) for schedule in as_list(schedules) for curve in curves.values()]
+    return Fits(tuple(in_batches(solve, tasks, key, progress)))

@@ -1,0 +1,156 @@
+"""Each estimator as a sum of squared residuals, for many schedules at once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from vitalcurves.ages import AgeClasses, Array
+from vitalcurves.curves.curve import Curve
+from vitalcurves.curves.graduation import graduate_rates
+from vitalcurves.curves.quadrature import (
+    FERTILE_AGES,
+    FINE_ORDER,
+    MAX_OUTSIDE,
+    class_means,
+    mean_rule,
+)
+from vitalcurves.curves.solver import Rows
+from vitalcurves.schedules import Schedule
+
+METHODS = ("ls", "ml", "multinomial")
+SHAPE_PENALTY = 0.25
+# Keeps the deviance finite where a curve's tail underflows.
+SMALLEST_RATE = 1e-12
+_WALL_STEEPNESS = 30.0
+
+
+def deviance_residuals(fitted: Array, observed: Array) -> tuple[Array, Array]:
+    """Signed roots of the Poisson deviance at unit exposure, and their slopes in `fitted`."""
+    mean = np.maximum(fitted, 0) + SMALLEST_RATE
+    excess = observed / mean - 1
+    # Near a perfect fit the closed form cancels to noise, so its series takes over.
+    close = np.abs(excess) < 1e-4
+    exact = 2 * ((1 + excess) * np.log(np.maximum(1 + excess, 1e-300)) - excess)
+    stretch = np.sqrt(np.where(close, 1 - excess / 3, exact / np.where(close, 1, excess**2)))
+    root = np.sqrt(mean)
+    return -root * excess * stretch, 1 / (root * stretch)
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    """The loss of one curve on schedules that share their age classes.
+
+    The multinomial likelihood of births is the Poisson one with equally many women at every age
+    and a free level, so both likelihoods are a deviance on `rates` with `exposure`.
+    """
+
+    curve: Curve
+    ages: AgeClasses
+    rates: Array
+    exposure: Array | None
+    learnt: Array | None = None
+    penalty: float = 0.0
+    order: int = FINE_ORDER
+    walled: bool = False
+
+    @classmethod
+    def of(
+        cls, curve: Curve, schedules: Sequence[Schedule], method: str, penalty: float = 0.0
+    ) -> "Objective":
+        ages, rates, exposure = schedules[0].ages, np.array([s.rates for s in schedules]), None
+        if method != "ls":
+            exposure = np.array([s.exposure for s in schedules])
+        if method == "multinomial" and exposure is not None:
+            even = exposure.sum(axis=1, keepdims=True) * ages.width / ages.width.sum()
+            rates, exposure = rates * exposure / even, even
+        if penalty and curve.grouped_bounds and ages.grouped:
+            curve = replace(curve, bounds={**curve.bounds, **curve.grouped_bounds})
+            return cls(curve, ages, rates, exposure, graduate_rates(ages, rates), penalty)
+        return cls(curve, ages, rates, exposure)
+
+    @property
+    def limits(self) -> tuple[Array, Array]:
+        return self.curve.limits
+
+    @property
+    def values_per_problem(self) -> int:
+        return len(self._rule[0])
+
+    def with_wall(self) -> "Objective":
+        """Add a steep cost for inadmissible curves, for searches that must not drift to them."""
+        return replace(self, walled=True)
+
+    @cached_property
+    def _rule(self) -> tuple[Array, Array]:
+        """Nodes, and weights for the class means and then the departures from them by age."""
+        if self.learnt is None:
+            return mean_rule(self.ages, self.order)
+        nodes, weights = mean_rule(self.ages.single_years(), self.order)
+        return nodes, weights @ np.c_[self._averaging.T, self._departures]
+
+    @cached_property
+    def _averaging(self) -> Array:
+        return self.ages.averaging(self.ages.single_years())
+
+    @cached_property
+    def _departures(self) -> Array:
+        members = self._averaging > 0
+        return np.diag(members.any(axis=0)) - self._averaging.T @ members
+
+    @cached_property
+    def _targets(self) -> tuple[Array, Array]:
+        """What each column of the rule should equal, and the scale of its residual."""
+        scale = np.ones_like(self.rates) if self.exposure is None else np.sqrt(self.exposure)
+        if self.learnt is None:
+            return self.rates, scale
+        precision = scale**2
+        if self.exposure is not None:
+            precision = precision / (self.rates + 0.01 * self.rates.max(axis=1, keepdims=True))
+        return (
+            np.c_[self.rates, self.learnt @ self._departures],
+            np.c_[scale, np.sqrt(self.penalty * precision @ self._averaging)],
+        )
+
+    @cached_property
+    def magnitude(self) -> Array:
+        """The size of each schedule on the scale of the loss, to judge what is negligible."""
+        return (self.rates * (self.rates if self.exposure is None else self.exposure)).sum(axis=1)
+
+    def with_best_level(self, params: Array, rows: Rows) -> Array:
+        """Set R, which has a closed form once the shape is given."""
+        params = np.c_[np.ones(len(params)), params[:, 1:]]
+        shape = class_means(self.curve, params, self.ages, self.order)
+        weight = shape if self.exposure is None else self.exposure[rows]
+        level = (weight * self.rates[rows]).sum(1) / np.maximum((weight * shape).sum(1), 1e-300)
+        params[:, 0] = level
+        return np.clip(params, *self.curve.limits)
+
+    def __call__(self, params: Array, rows: Rows) -> tuple[Array, Array]:
+        """Residuals (row by term) and their Jacobian (row by parameter by term)."""
+        nodes, weights = self._rule
+        targets, scale = (part[rows] for part in self._targets)
+        jacobian = self.curve.shape_and_slopes(nodes, params) @ weights
+        fitted = params[:, :1] * jacobian[:, 0]
+        jacobian[:, 1:] *= params[:, :1, None]
+        residuals = fitted - targets
+        if self.exposure is not None:
+            classes = np.s_[..., : len(self.ages)]
+            residuals[classes], slopes = deviance_residuals(fitted[classes], targets[classes])
+            jacobian[classes] *= slopes[:, None]
+        residuals *= scale
+        jacobian *= scale[:, None]
+        if self.walled:
+            cost, slopes = self._wall(params, rows)
+            return np.c_[residuals, cost], np.concatenate([jacobian, slopes[..., None]], axis=2)
+        return residuals, jacobian
+
+    def _wall(self, params: Array, rows: Rows) -> tuple[Array, Array]:
+        nodes, weights = mean_rule(FERTILE_AGES, 2)
+        inside = self.curve.shape_and_slopes(nodes, params) @ weights[:, 0] * FERTILE_AGES.width
+        # Starting just short of the limit leaves the optimum on the admissible side of it.
+        excess = 1 - inside[:, 0] - 0.99 * MAX_OUTSIDE
+        steepness = (excess > 0) * _WALL_STEEPNESS * np.sqrt(self.magnitude[rows])
+        inside[:, 0] = 0
+        return steepness * excess, -steepness[:, None] * inside

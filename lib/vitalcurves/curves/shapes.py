@@ -1,0 +1,120 @@
+"""The shape of the standard FGSN density 2φ(z)Φ(αz + βz³): moments, modes and humps."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.optimize.elementwise import find_root
+from scipy.special import erf, erfcx
+
+from vitalcurves.ages import AgeClasses, Array
+from vitalcurves.curves.families.skewed import fgsn_density
+from vitalcurves.curves.quadrature import mean_rule
+
+# A mode or hump lower than this share of the peak would not be seen on a plot.
+VISIBLE = 0.01
+_BRACKETS = np.linspace(-6, 6, 1200)
+_BLOCK = 200
+
+
+def standard_density(z: ArrayLike, alpha: ArrayLike, beta: ArrayLike) -> Array:
+    return fgsn_density(*map(np.asarray, (z, 0.0, 1.0, alpha, beta)))
+
+
+def moments(alpha: Array, beta: Array) -> tuple[Array, Array, Array, Array]:
+    """Mean, variance, skewness and excess kurtosis. The even raw moments are the normal's."""
+    nodes, weights = mean_rule(AgeClasses(((0.0, 300.0),)), 4)
+    z = nodes * 8 / 300
+    mass = weights[:, 0] * 8 * np.sqrt(2 / np.pi) * np.exp(-z * z / 2)
+    tilt = erf((alpha[:, None] * z + beta[:, None] * z**3) / np.sqrt(2))
+    mean, third = tilt @ (mass * z), tilt @ (mass * z**3)
+    variance = 1 - mean**2
+    skewness = (third - 3 * mean + 2 * mean**3) / variance**1.5
+    kurtosis = (3 - 4 * mean * third + 6 * mean**2 - 3 * mean**4) / variance**2 - 3
+    return mean, variance, skewness, kurtosis
+
+
+def _mills(tilt: Array) -> Array:
+    return np.sqrt(2 / np.pi) / erfcx(-tilt / np.sqrt(2))
+
+
+def _slope(z: Array, alpha: Array, beta: Array) -> Array:
+    """f′/f, which keeps its sign where f itself underflows."""
+    return (alpha + 3 * beta * z * z) * _mills(z * (alpha + beta * z * z)) - z
+
+
+def _curvature(z: Array, alpha: Array, beta: Array) -> Array:
+    """f″/f."""
+    tilt, pace = z * (alpha + beta * z * z), alpha + 3 * beta * z * z
+    return z * z - 1 + _mills(tilt) * (6 * beta * z - 2 * z * pace - tilt * pace**2)
+
+
+def _roots(
+    function: Callable[[Array, Array, Array], Array], alpha: Array, beta: Array
+) -> pd.DataFrame:
+    """Every sign change: whose it is, where, the density there, and whether it goes downward."""
+    positive = function(_BRACKETS, alpha[:, None], beta[:, None]) > 0
+    owner, cell = np.nonzero(positive[:, :-1] != positive[:, 1:])
+    shape = alpha[owner], beta[owner]
+    z = find_root(function, (_BRACKETS[cell], _BRACKETS[cell + 1]), args=shape).x
+    height = standard_density(z, *shape)
+    return pd.DataFrame({"owner": owner, "z": z, "height": height, "down": positive[owner, cell]})
+
+
+def modes(alpha: Array, beta: Array) -> pd.DataFrame:
+    """The local maxima within six scale units of μ, tallest first."""
+    return _roots(_slope, alpha, beta).query("down").sort_values("height", ascending=False)
+
+
+def _describe(alpha: Array, beta: Array) -> pd.DataFrame:
+    peaks = modes(alpha, beta)
+    main = peaks.drop_duplicates("owner").set_index("owner").sort_index()
+
+    def tallest_visible(points: pd.DataFrame) -> pd.DataFrame:
+        seen = points[points["height"] >= VISIBLE * main["height"].to_numpy()[points["owner"]]]
+        return seen.sort_values("height").drop_duplicates("owner", keep="last").set_index("owner")
+
+    second = tallest_visible(peaks[peaks.duplicated("owner")])
+    bends = _roots(_curvature, alpha, beta)
+    # A flank is flattest where the curvature turns positive on the way up, or negative going down.
+    rising = _slope(bends["z"].to_numpy(), alpha[bends["owner"]], beta[bends["owner"]]) > 0
+    humps = tallest_visible(bends[bends["down"] != rising]).drop(second.index, errors="ignore")
+    other = pd.concat([second, humps]).reindex(main.index)
+
+    mean, variance, skewness, _ = moments(alpha, beta)
+    kinds = [main.index.isin(second.index), main.index.isin(humps.index)]
+    width, height = (other["z"] - main["z"]).abs(), main["height"] - other["height"]
+    return pd.DataFrame(
+        {
+            "alpha": alpha,
+            "beta": beta,
+            "shape": np.select(kinds, ["bimodal", "hump"], "single"),
+            "mean": mean,
+            "variance": variance,
+            "skewness": skewness,
+            "mode": main["z"],
+            "second": other["z"],
+            "width_distance": width,
+            "height_distance": height,
+            "euclidean_distance": np.hypot(width, height),
+        }
+    )
+
+
+def describe_shapes(alpha: ArrayLike, beta: ArrayLike) -> pd.DataFrame:
+    """Describe the FGSN with μ = 0 and ω = 1, for each pair of shape parameters.
+
+    A curve is **bimodal** if it has a second local maximum, and has a **hump** if instead one
+    flank flattens and steepens again without turning. Either must stand at 1% of the peak's
+    height or more.
+
+    Returns
+    -------
+    DataFrame
+        `shape`, `mean`, `variance`, `skewness`, the `mode`, the `second` mode or the flattest
+        point of the hump, and the distances between those two.
+    """
+    a, b = (np.ravel(values).astype(float) for values in np.broadcast_arrays(alpha, beta))
+    blocks = [_describe(a[i : i + _BLOCK], b[i : i + _BLOCK]) for i in range(0, len(a), _BLOCK)]
+    return pd.concat(blocks, ignore_index=True)

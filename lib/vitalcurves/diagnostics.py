@@ -1,0 +1,20 @@
+"""Whether Markov chains can be trusted, by ArviZ."""
+
+import numpy as np
+from arviz_stats.base import array_stats
+
+from vitalcurves.ages import Array
+
+MAX_RHAT = 1.01
+MIN_ESS = 400
+
+
+def rhat_and_ess(draws: Array) -> tuple[Array, Array]:
+    """Rank-normalised R-hat and bulk effective sample size. The last axes are chain and draw."""
+    axes = {"chain_axis": -2, "draw_axis": -1}
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return array_stats.rhat(draws, **axes), array_stats.ess(draws, method="bulk", **axes)
+
+
+def has_converged(rhat: Array, ess: Array) -> np.ndarray:
+    return (rhat <= MAX_RHAT) & (ess >= MIN_ESS)

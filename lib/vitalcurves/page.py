@@ -1,0 +1,138 @@
+"""What a chapter puts on its page: computed sentences, captioned figures and tables.
+
+Everything is escaped, so that a user's names stay text. Tables also carry their full-precision
+CSV, which `vitalcurves run` saves.
+"""
+
+import base64
+from collections.abc import Iterable, Mapping
+from html import escape
+from typing import Any
+
+import pandas as pd
+from IPython.display import publish_display_data
+
+from vitalcurves.curves.families.skewed import FGSN
+from vitalcurves.curves.fitting import obstacle
+from vitalcurves.curves.results import STATUS_MEANINGS
+from vitalcurves.errors import InputError
+from vitalcurves.output import to_csv
+from vitalcurves.plots.theme import Plate
+from vitalcurves.ranges import format_years as years
+from vitalcurves.schedules import Schedules
+from vitalcurves.sources.countries import identity
+
+__all__ = [
+    "figure",
+    "introduce",
+    "is_about",
+    "listing",
+    "opening",
+    "say",
+    "supports",
+    "table",
+    "years",
+]
+
+_NO_MATH = "tex2jax_ignore mathjax_ignore"
+
+
+def _paragraph(text: str, style: str, attributes: str = "", **metadata: Any) -> None:
+    html = f'<p class="{style} {_NO_MATH}"{attributes}>{escape(text)}</p>'
+    publish_display_data({"text/html": html, "text/plain": text}, {"vitalcurves": metadata})
+
+
+def say(*sentences: str) -> None:
+    """Show a computed finding. Empty sentences are dropped."""
+    _paragraph(" ".join(filter(None, sentences)), "vc-finding")
+
+
+def supports(condition: object, otherwise: str) -> bool:
+    """Whether the data can support a step. If not, the page gives the reason."""
+    if not condition:
+        _paragraph(f"Left out: {otherwise}", "vc-note")
+    return bool(condition)
+
+
+def listing(items: Iterable[object]) -> str:
+    """Join items as ``a, b and c``."""
+    *first, last = [str(item) for item in items] or ["none"]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def opening(subject: str, description: str, notes: Iterable[str] = ()) -> None:
+    """Say what the chapter is run on. A `subject` is also put before the chapter's title."""
+    _paragraph(description, "vc-data", f' data-subject="{escape(subject)}"', subject=subject)
+    for note in notes:
+        _paragraph(note, "vc-note")
+
+
+def introduce(schedules: Schedules, several: bool = False) -> Schedules:
+    """Open a fertility chapter, and return the schedules that a curve can be fitted to."""
+    if not several and len({schedule.population for schedule in schedules}) > 1:
+        raise InputError(f"This chapter takes one population at a time, not {schedules.name}.")
+    obstacles = [obstacle(schedule, FGSN, "ls") for schedule in schedules]
+    reasons = [
+        f"{schedule.label} cannot be fitted: {STATUS_MEANINGS[status]}."
+        for schedule, status in zip(schedules, obstacles, strict=True)
+        if status
+    ]
+    usable = schedules.where([status is None for status in obstacles])
+    if not usable:
+        raise InputError(reasons[0])
+    notes = [*schedules.notes, *reasons]
+    if any(schedule.source.approximate_exposure for schedule in usable.with_exposure()):
+        notes.append(
+            "Exposure is approximate: women are taken as half of the population at each age, "
+            "which is badly wrong where migrants are mostly men. Only the likelihoods use it."
+        )
+    opening("" if several else usable.name, usable.describe(), notes)
+    return usable
+
+
+def is_about(schedules: Schedules, country: str) -> bool:
+    """Whether the chapter is being run on this country, by any of its names."""
+    return identity(schedules.last().population) == identity(country)
+
+
+def figure(plate: Plate, caption: str) -> None:
+    """Show a figure, with a caption that says what to see and names the data."""
+    text = f"{caption} {plate.credit}".strip()
+    image = base64.b64encode(plate._repr_png_()).decode()
+    publish_display_data({"image/png": image, "text/plain": text}, {"image/png": {"alt": text}})
+    _paragraph(text, "vc-caption")
+
+
+def _cell(value: Any, spec: str) -> str:
+    if pd.isna(value):
+        return "–"
+    if not isinstance(value, float):
+        return str(value)
+    return f"{value:{spec}}".replace("-", "−").replace("inf", "∞")
+
+
+def table(
+    frame: pd.DataFrame,
+    name: str,
+    caption: str,
+    formats: Mapping[str, str] | str = ".2f",
+    rows: int = 20,
+) -> None:
+    """Show a rounded table, thinned to at most `rows` rows. A report saves it whole as `name`."""
+    shown = frame
+    if len(frame) > rows:
+        shown = frame.iloc[[round(i * (len(frame) - 1) / (rows - 1)) for i in range(rows)]]
+        caption += f" {rows} of {len(frame):,} rows are shown."
+    specs = dict.fromkeys(frame, formats) if isinstance(formats, str) else formats
+    text = pd.DataFrame(
+        {
+            column: [_cell(value, specs.get(column, ".2f")) for value in shown[column].tolist()]
+            for column in shown
+        }
+    )
+    with pd.option_context("display.max_colwidth", None):
+        grid = text.to_html(index=False, border=0, justify="left")
+    html = f'<div class="vc-table {_NO_MATH}" tabindex="0">{grid}</div>'
+    saved = {"vitalcurves": {"table": name, "csv": to_csv(frame)}}
+    publish_display_data({"text/html": html, "text/plain": text.to_string(index=False)}, saved)
+    _paragraph(caption, "vc-caption")

@@ -1,0 +1,131 @@
+"""Figures of fitted curves and their parameters."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from vitalcurves.ages import Array
+from vitalcurves.curves.distributions import FGSN
+from vitalcurves.curves.results import Fit, Fits
+from vitalcurves.plots import theme
+from vitalcurves.plots.theme import Plate, panels, themed
+
+EXAMPLE = "Example curves from the formula; no data."
+
+
+@themed
+def curves(
+    fits: Iterable[Fit] | Mapping[str, Iterable[Fit]],
+    residuals: bool = False,
+    ages: tuple[float, float] | None = None,
+) -> Plate:
+    """Fitted curves over their data, a panel for each schedule. Lines are named by model or key."""
+    if isinstance(fits, Mapping):
+        named = [(label, one) for label, several in fits.items() for one in several]
+    else:
+        named = [(one.model, one) for one in fits]
+    labels = list(dict.fromkeys(label for label, _ in named))
+    shown = list(dict.fromkeys(one.schedule for _, one in named))
+    figure, grid = panels(
+        1 + residuals,
+        len(shown),
+        4.9 if residuals else 3.8,
+        theme.credit_for(shown),
+        sharex=True,
+        sharey="row",
+        height_ratios=[2.4, 1][: 1 + residuals],
+    )
+    for schedule, column in zip(shown, grid.T, strict=True):
+        theme.draw_observed(column[0], schedule)
+        column[0].set_title(schedule.label)
+        age = np.linspace(*(ages or schedule.ages.span), 400)
+        for label, one in named:
+            if one.schedule is schedule and one.succeeded:
+                style = theme.line_style(labels.index(label))
+                column[0].plot(age, 1000 * one.rate(age), label=label, **style)
+                if residuals:
+                    errors = 1000 * one.residuals
+                    column[1].plot(schedule.ages.middle, errors, marker=".", linewidth=1, **style)
+        if residuals:
+            column[1].axhline(0, color=theme.GREY, linewidth=0.8)
+    grid[0, 0].set(ylabel=theme.RATE, ylim=(0, None))
+    if residuals:
+        grid[1, 0].set_ylabel("Observed − fitted")
+    figure.supxlabel(theme.AGE, fontsize="medium")
+    theme.legend_above(figure, grid[0], columns=3 if len(labels) > 3 else 4)
+    return figure
+
+
+@themed
+def densities(examples: Mapping[str, FGSN], group_width: int | None = None) -> Plate:
+    """Labelled example densities, optionally with the means that age groups would show."""
+    figure, [[axis]] = panels(height=3.4, credit=EXAMPLE)
+    age = np.linspace(12, 52, 400)
+    for place, (label, example) in enumerate(examples.items()):
+        axis.plot(age, example.pdf(age), label=label, **theme.line_style(place))
+        if group_width:
+            edges = np.arange(15, 51, group_width)
+            means = np.diff(example.cdf(edges)) / group_width
+            axis.stairs(means, edges, color=theme.GREY, label=f"its {group_width}-year means")
+    axis.set(xlabel=theme.AGE, ylabel="Share of fertility per year of age", ylim=(0, None))
+    theme.legend_above(figure, [axis], columns=2)
+    return figure
+
+
+def _mark_breaks(axis: Axes, breaks: Sequence[int]) -> None:
+    for year in breaks:
+        axis.axvline(year - 0.5, color=theme.GREY, linewidth=0.8, ls=":", label="change of basin")
+    theme.year_axis(axis)
+
+
+@themed
+def paths(yearly: Fits, smooth: Mapping[str, Fits] = {}, breaks: Sequence[int] = ()) -> Plate:
+    """Each parameter and the mean age by year, as points, with smooth paths as lines."""
+    names = [*yearly[0].curve.parameters, "mean_age"]
+    credit = theme.credit_for(one.schedule for one in yearly)
+    figure, axes = theme.wrapped_panels(len(names), 3, 2.2, credit)
+    table = yearly.table()
+    for name, axis in zip(names, axes, strict=True):
+        axis.plot(table["year"], table[name], "o", color=theme.INK, ms=2.5, label="year by year")
+        for place, (label, fits) in enumerate(smooth.items()):
+            path = fits.table()
+            axis.plot(path["year"], path[name], label=label, **theme.line_style(place))
+        axis.set_title(theme.SYMBOLS.get(name, name))
+        _mark_breaks(axis, breaks)
+    figure.supxlabel("Year", fontsize="medium")
+    theme.legend_above(figure, axes)
+    return figure
+
+
+def _readable_range(rows: pd.DataFrame) -> Array:
+    """Limits that show every estimate and most interval ends."""
+    ends = rows[["low", "high"]].to_numpy().ravel()
+    ends = ends[np.isfinite(ends)]
+    seen = np.r_[rows["estimate"], np.quantile(ends, [0.03, 0.97]) if len(ends) else []]
+    return np.array([seen.min(), seen.max()]) + np.array([-0.15, 0.15]) * (np.ptp(seen) or 1)
+
+
+@themed
+def intervals(tables: Mapping[str, pd.DataFrame], credit: str, breaks: Sequence[int] = ()) -> Plate:
+    """Tables from `Fits.conf_int` side by side, on shared scales."""
+    everything = pd.concat(tables.values())
+    names = list(everything["parameter"].unique())
+    figure, grid = panels(
+        len(names), len(tables), 1.45 * len(names), credit, sharex=True, sharey="row"
+    )
+    for name, row in zip(names, grid, strict=True):
+        limits = _readable_range(everything[everything["parameter"] == name])
+        for place, (table, axis) in enumerate(zip(tables.values(), row, strict=True)):
+            rows = table[table["parameter"] == name]
+            year = rows["year"].fillna(0).to_numpy(float)
+            low, high = (rows[end].clip(*limits) for end in ("low", "high"))
+            axis.vlines(year, low, high, color=theme.COLOURS[place], linewidth=2.2, alpha=0.7)
+            axis.plot(year, rows["estimate"], "o", color=theme.INK, markersize=2)
+            _mark_breaks(axis, breaks)
+        row[0].set(ylabel=theme.SYMBOLS.get(name, name), ylim=limits)
+    for title, axis in zip(tables, grid[0], strict=True):
+        axis.set_title(title)
+    figure.supxlabel("Year", fontsize="medium")
+    return figure

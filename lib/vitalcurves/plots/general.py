@@ -1,0 +1,56 @@
+"""Plain charts of a table. Column names are the axis labels, so they should carry units."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+
+from vitalcurves.plots import theme
+from vitalcurves.plots.theme import Plate, panels, themed
+
+
+@themed
+def lines(
+    table: pd.DataFrame, ylabel: str, credit: str, points: Mapping[str, pd.Series] = {}
+) -> Plate:
+    """Each column as a line against the index, with observed series as points."""
+    figure, [[axis]] = panels(credit=credit)
+    for place, (label, column) in enumerate(table.items()):
+        marker = "." if len(table) < 4 else None
+        axis.plot(table.index, column, label=label, marker=marker, **theme.line_style(place))
+    for marker, (label, series) in zip("ox+", points.items(), strict=False):
+        axis.plot(series.index, series, marker, color=theme.INK, markersize=3.2, label=label)
+    axis.set(xlabel=table.index.name, ylabel=ylabel)
+    if table.index.name == "Year":
+        theme.year_axis(axis)
+    theme.legend_above(figure, [axis], columns=3)
+    return figure
+
+
+@themed
+def scatter(table: pd.DataFrame, x: str, y: str, by: str, credit: str) -> Plate:
+    """A panel for each group, with its least-squares line."""
+    groups = table.groupby(by, sort=False)
+    figure, axes = theme.wrapped_panels(len(groups), 2, 2.7, credit)
+    for (name, rows), axis in zip(groups, axes, strict=True):
+        axis.plot(rows[x], rows[y], "o", color=theme.INK, markersize=3)
+        if rows[x].nunique() > 2:
+            ends = np.array([rows[x].min(), rows[x].max()])
+            axis.plot(ends, np.polyval(np.polyfit(rows[x], rows[y], 1), ends))
+        axis.set_title(str(name))
+    figure.supxlabel(x, fontsize="medium")
+    figure.supylabel(y, fontsize="medium")
+    return figure
+
+
+@themed
+def heatmap(table: pd.DataFrame, label: str, credit: str) -> Plate:
+    """A table of percentages as annotated, shaded cells."""
+    figure, [[axis]] = panels(height=1.3 + 0.28 * len(table), credit=credit)
+    shades = sns.color_palette("mako_r", as_cmap=True)
+    options = {"annot": True, "fmt": ".0f", "vmin": 0, "cbar_kws": {"label": label}}
+    sns.heatmap(table, ax=axis, cmap=shades, linewidths=0.5, **options)
+    axis.tick_params(length=0, labelrotation=0)
+    axis.set(ylabel="")
+    return figure

@@ -1,0 +1,1 @@
+"""Total fertility from counts of children and women, after Hauer and Schmertmann."""

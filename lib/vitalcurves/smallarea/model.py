@@ -1,0 +1,84 @@
+"""Expected children aged 0-4 per woman when the TFR is one, and the priors on what shapes it."""
+
+from functools import cache, lru_cache
+from itertools import product
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import betainc, betaincinv, ndtr, ndtri, softmax
+
+from vitalcurves.ages import Array
+
+# Schmertmann and Hauer (2019): log shares of fertility at 15-19 to 45-49 are m + Xβ.
+_PATTERN_MEAN = np.array([0, 1.39212, 1.59237, 1.22909, 0.4523, -0.88676, -3.43722])
+_PATTERN_AXES = np.array([
+    [0, 0.27443, 0.54078, 0.73193, 0.87739, 1.04049, 1.51719],
+    [0, 0.31782, 0.51079, 0.51072, 0.34831, 0.05289, -0.72364],
+])  # fmt: skip
+# Wilmoth et al. (2012), females, at age 0 and then 5-9 to 45-49: log m = a + b·h + c·h² + v·k,
+# with h = log ₅q₀. Ages 1-4 have no row: they take what ₅q₀ leaves after infancy.
+_WILMOTH = np.array([
+    [-0.6619, -2.5608, -3.2435, -3.1099, -2.9789, -3.0185, -3.0201, -3.1487, -3.269, -3.5202],
+    [0.7684, 1.7937, 1.6653, 1.5797, 1.5053, 1.3729, 1.2879, 1.1071, 0.9339, 0.6642],
+    [-0.0277, 0.1082, 0.1088, 0.1147, 0.1011, 0.0815, 0.0778, 0.0637, 0.0533, 0.0289],
+    [0, 0.2788, 0.3423, 0.4007, 0.4133, 0.3884, 0.3391, 0.2829, 0.2246, 0.1774],
+])  # fmt: skip
+LOWEST_Q5, HIGHEST_Q5 = 1e-4, 0.45
+_NODES = 1021
+# A Korobov lattice with this multiplier spreads 1,021 points evenly over four dimensions.
+_LATTICE_STEP = 270
+
+
+def _death_rates(q5: Array, k: Array) -> Array:
+    h = np.log(q5)
+    return np.exp(np.stack([np.ones_like(h), h, h * h, k], axis=-1) @ _WILMOTH)
+
+
+def q5_from_infant_mortality(q1: Array) -> Array:
+    """The ₅q₀ at which the Wilmoth model has this probability of dying before age one."""
+    q5 = np.geomspace(LOWEST_Q5, HIGHEST_Q5, 400)
+    return np.interp(q1, -np.expm1(-_death_rates(q5, 0 * q5)[:, 0]), q5)
+
+
+def children_per_woman(q5: Array, k: Array, pattern: Array) -> Array:
+    """For each row of parameters, the surviving children per woman in each five-year group."""
+    rates = _death_rates(q5, k)
+    log_alive = np.c_[-rates[:, 0], np.log1p(-q5)[:, None] - np.c_[0 * q5, 5 * rates[:, 1:].cumsum(axis=1)]]
+    at_one, alive = np.exp(log_alive[:, :1]), np.exp(log_alive[:, 1:])
+    child_years = (1 + at_one) / 2 + 2 * (at_one + alive[:, :1])
+    years = (alive[:, :-1] + alive[:, 1:])[:, 1:]  # 10-14 to 45-49, up to a constant
+    shares = softmax(_PATTERN_MEAN + pattern @ _PATTERN_AXES, axis=1)
+    younger = np.c_[0 * q5, shares[:, :-1]]
+    return child_years / 5 * (years[:, :-1] / years[:, 1:] * younger + shares) / 2
+
+
+def mortality_prior(q5: float) -> tuple[float, float]:
+    """The beta distribution with 5% below half of `q5` and 5% above twice it."""
+
+    def b_for(a: float) -> float:
+        return np.exp(brentq(lambda log_b: betainc(a, np.exp(log_b), q5 / 2) - 0.05, -5, 20))
+
+    a = brentq(lambda a: betainc(a, b_for(a), 2 * q5) - 0.95, 1, 20, xtol=1e-6)
+    return a, b_for(a)
+
+
+@cache
+def _lattice() -> Array:
+    steps = _LATTICE_STEP ** np.arange(4) % _NODES
+    return ((np.arange(_NODES)[:, None] * steps + _NODES // 2) % _NODES + 0.5) / _NODES
+
+
+@lru_cache(maxsize=64)
+def prior_nodes(q5: float, thesis_grid: bool = False, pattern_scale: float = 1.0) -> tuple[Array, Array]:
+    """Quadrature over the prior: children per woman at each node, and the nodes' weights."""
+    a, b = mortality_prior(q5)
+    if thesis_grid:
+        nodes = np.array(list(product(0.0001 + 0.0998 * np.arange(1, 5) / 5, *[range(-2, 3)] * 3)))
+        mortality, normals = nodes[:, 0], nodes[:, 1:]
+        log_beta = (a - 1) * np.log(mortality) + (b - 1) * np.log1p(-mortality)
+        weights = softmax(log_beta - (normals**2).sum(axis=1) / 2)
+    else:
+        mortality = betaincinv(a, b, _lattice()[:, 0]).clip(max=0.95)
+        normals = ndtri(ndtr(-2) + _lattice()[:, 1:] * (ndtr(2) - ndtr(-2)))
+        weights = np.full(_NODES, 1 / _NODES)
+    return children_per_woman(mortality, normals[:, 0], pattern_scale * normals[:, 1:]), weights

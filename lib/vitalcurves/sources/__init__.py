@@ -1,0 +1,1 @@
+"""Embedded data and file readers. Each returns validated schedules."""

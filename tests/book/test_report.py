@@ -1,0 +1,48 @@
+import re
+
+import nbformat
+import pandas as pd
+import pytest
+
+from support import SINGLE, rate_rows, write_csv
+from vitalcurves.cli import main
+
+
+def test_reports_on_other_countries_survive_a_failure(tmp_path, capsys):
+    countries = ["--country", "Brazil", "--country", "Atlantis", "--country", "niger"]
+    assert main(["run", "uk", *countries, "--years", "1990,1995-1998", "--out", str(tmp_path)]) == 1
+    assert "No population 'Atlantis'" in capsys.readouterr().err
+    assert sorted(path.name for path in tmp_path.glob("*.*")) == [
+        "uk-brazil.html", "uk-brazil.ipynb", "uk-niger.html", "uk-niger.ipynb"
+    ]  # fmt: skip
+    html = (tmp_path / "uk-brazil.html").read_text("utf-8")
+    assert "<h1>Brazil: " in html
+    assert "<math" in html
+    prose = re.sub(r"<pre>.*?</pre>|base64,[^\"]*", "", html, flags=re.S)
+    assert not re.search(r"United Kingdom|\bUK\b|Ireland|\{cite|```|Warning|src=\"http", prose)
+    table = pd.read_csv(tmp_path / "uk-brazil-tables" / "least-squares.csv")
+    assert table["year"].tolist() == [1990, 1995, 1996, 1997, 1998]
+    nbformat.validate(nbformat.read(tmp_path / "uk-brazil.ipynb", 4))
+
+
+@pytest.mark.parametrize(("chapter", "years"), [("uk", [2020]), ("palestine", [2020, 2021])])
+def test_a_bare_table_with_a_hostile_name(tmp_path, chapter, years):
+    name = "<script>x</script> $1 and $2 ../*it's*"
+    path = write_csv(tmp_path / "own.csv", rate_rows(name, years, SINGLE))
+    assert main(["run", chapter, "--data", str(path), "--out", str(tmp_path / "out")]) == 0
+    [page] = (tmp_path / "out").glob("*.html")
+    html = page.read_text("utf-8")
+    assert "<script" not in html
+    assert "<h1>&lt;script&gt;x&lt;/script&gt; $1 and $2 ../*it's*: " in html
+    assert re.search("Left out: [^<]*number of women", html)
+    assert re.search("Left out: [^<]*spline", html)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [(["uk", "-p", "contry", "Peru"], "Did you mean 'country'"), (["ukk"], "Did you mean 'uk'"),
+     (["models", "-p", "sample", "many"], "whole number"), (["uk", "--years", "x"], "Cannot read")],
+)  # fmt: skip
+def test_mistakes_stop_before_anything_runs(tmp_path, error_of, arguments, cause):
+    assert cause in error_of("run", *arguments, "--out", tmp_path / "out")
+    assert not (tmp_path / "out").exists()

@@ -1,0 +1,43 @@
+import io
+
+import pandas as pd
+import pytest
+from hypothesis import settings
+
+from vitalcurves.cli import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def no_personal_data(monkeypatch, tmp_path):
+    monkeypatch.delenv("VITALCURVES_DATA", raising=False)
+    monkeypatch.setenv("VITALCURVES_CACHE", str(tmp_path / "cache"))
+
+
+@pytest.fixture
+def table_of(capsys):
+    """Run a command that should succeed, and read its table."""
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        out, run.notes = capsys.readouterr()
+        assert status == 0, run.notes
+        text = dict.fromkeys(["population", "area", "name"], str)
+        return pd.read_csv(io.StringIO(out), dtype=text, keep_default_na=False, na_values=[""])
+
+    return run
+
+
+@pytest.fixture
+def error_of(capsys):
+    """Run a command that should fail, and return its message."""
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        assert (status, out) == (1, "")
+        return err.strip().splitlines()[-1]
+
+    return run

@@ -1,0 +1,68 @@
+"""Data and independent references that several test files use."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.optimize import least_squares
+
+import vitalcurves as vc
+
+SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
+SINGLE = vc.AgeClasses.regular(15, 50)
+GROUPS = vc.AgeClasses.regular(15, 50, 5)
+
+
+def shared(name):
+    if not (SHARED / name).exists():
+        pytest.skip(f"needs ../shared/data/{name}, which cannot be redistributed")
+    return SHARED / name
+
+
+@cache
+def hfd(country=None, years=None, ages="15-49"):
+    return vc.load(country, years, shared("fertility"), ages=ages, embedded=False)
+
+
+def exact_schedule(distribution, ages=SINGLE, level=1.8, women=None, **labels):
+    rates = level * (distribution.cdf(ages.upper) - distribution.cdf(ages.lower)) / ages.width
+    return vc.Schedule(ages, rates, None if women is None else women * ages.width, **labels)
+
+
+def scipy_best(fit, starts):
+    """The lowest admissible SSE that scipy finds, with Simpson's rule for the class means."""
+    curve, ages = fit.curve, fit.schedule.ages
+    nodes = (ages.lower[:, None] + ages.width[:, None] * np.linspace(0, 1, 13)).ravel()
+    simpson = np.array([1, *[4, 2] * 5, 4, 1]) / 36
+    fertile = np.arange(10.05, 55, 0.1)
+
+    def residuals(params):
+        heights = params[0] * curve.shape(nodes, params[None]).reshape(len(ages), -1)
+        return np.nan_to_num(heights @ simpson - fit.schedule.rates, nan=1)
+
+    best = np.inf
+    for start in np.clip(starts, *curve.limits):
+        with np.errstate(all="ignore"):
+            found = least_squares(residuals, start, bounds=curve.limits, x_scale="jac", max_nfev=80)
+            if found.status > 0 and curve.shape(fertile, found.x[None]).sum() * 0.1 >= 0.98:
+                best = min(best, 2 * found.cost)
+    return best
+
+
+def write_csv(path, rows, header="country,year,age,asfr"):
+    path.write_text("\n".join([header, *(",".join(map(str, row)) for row in rows)]) + "\n", "utf-8")
+    return path
+
+
+def rate_rows(country="Utopia", years=(2000,), ages=GROUPS):
+    """Invented rates in the plain layout."""
+    return [
+        (country, year, label, f"{rate:.6f}")
+        for year in years
+        for label, rate in zip(
+            ages.labels,
+            exact_schedule(vc.FGSN(23 + (year - 2000) / 10, 8, 2), ages).rates,
+            strict=True,
+        )
+    ]
