@@ -20,6 +20,7 @@ class Source:
 
     title: str = "your own table"
     approximate_exposure: bool = False
+    modelled: bool = False
 
 
 @dataclass(frozen=True, eq=False)

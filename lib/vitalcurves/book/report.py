@@ -15,6 +15,7 @@ from vitalcurves.errors import InputError
 from vitalcurves.output import file_stem, protect_inputs, replacing
 from vitalcurves.ranges import parse_years
 from vitalcurves.sources import catalogue, countries
+from vitalcurves.sources.fertility import read_path
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ def _own_population(
     data: Path, parameters: dict[str, Any], defaults: Mapping[str, Any]
 ) -> list[str]:
     """With no country named, a file of one population is about that population and its years."""
-    found = list(catalogue.read_path(data).values())
+    found = list(read_path(data).values())
     if len(found) != 1:
         return []
     if "years" in defaults and countries.identity(found[0].last().population) != countries.identity(

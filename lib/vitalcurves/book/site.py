@@ -19,8 +19,10 @@ from vitalcurves.book import notebooks
 from vitalcurves.errors import InputError
 from vitalcurves.locations import BOOK, CHAPTERS, DATA, PACKAGE
 from vitalcurves.output import protect_inputs, replacing
+from vitalcurves.sources.cache import cached_files
 from vitalcurves.sources.catalogue import data_path
-from vitalcurves.sources.files import list_files
+from vitalcurves.sources.containers import list_files
+from vitalcurves.sources.options import all_options
 
 WORK = Path("_build")
 STAGE = WORK / "stage"
@@ -39,8 +41,9 @@ def inputs_fingerprint() -> str:
     """Changes with the library, the installed packages, and the embedded or user's data."""
     data = data_path(None)
     files = [*sorted(PACKAGE.rglob("*.py")), *list_files(DATA, any_kind=True)]
+    files += [*cached_files("fertility"), *cached_files("istat")]
     packages = sorted(f"{package.name} {package.version}" for package in distributions())
-    return _digest([*files, *(list_files(data, any_kind=True) if data else [])], *packages)
+    return _digest([*files, *(list_files(data, any_kind=True) if data else [])], *packages, repr(all_options()))
 
 
 def _write_if_changed(target: Path, content: bytes) -> None:

@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 from scipy.special import betainc, betaincinv, ndtr, ndtri, softmax
 
 from vitalcurves.ages import Array
+from vitalcurves.tables import HIGHEST_Q5
 
 # Schmertmann and Hauer (2019): log shares of fertility at 15-19 to 45-49 are m + Xβ.
 _PATTERN_MEAN = np.array([0, 1.39212, 1.59237, 1.22909, 0.4523, -0.88676, -3.43722])
@@ -23,7 +24,7 @@ _WILMOTH = np.array([
     [-0.0277, 0.1082, 0.1088, 0.1147, 0.1011, 0.0815, 0.0778, 0.0637, 0.0533, 0.0289],
     [0, 0.2788, 0.3423, 0.4007, 0.4133, 0.3884, 0.3391, 0.2829, 0.2246, 0.1774],
 ])  # fmt: skip
-LOWEST_Q5, HIGHEST_Q5 = 1e-4, 0.45
+LOWEST_Q5 = 1e-4
 _NODES = 1021
 # A Korobov lattice with this multiplier spreads 1,021 points evenly over four dimensions.
 _LATTICE_STEP = 270
@@ -68,7 +69,7 @@ def _lattice() -> Array:
     return ((np.arange(_NODES)[:, None] * steps + _NODES // 2) % _NODES + 0.5) / _NODES
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=700)
 def prior_nodes(q5: float, thesis_grid: bool = False, pattern_scale: float = 1.0) -> tuple[Array, Array]:
     """Quadrature over the prior: children per woman at each node, and the nodes' weights."""
     a, b = mortality_prior(q5)

@@ -1,23 +1,26 @@
 """Choose the source for each population, then its years and ages."""
 
+import contextlib
 import os
 from collections import ChainMap
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from vitalcurves.ages import AgeClasses
 from vitalcurves.errors import InputError
 from vitalcurves.ranges import DEFAULT_AGES, Ages, Years, format_years, parse_ages, parse_years
 from vitalcurves.schedules import Schedule, Schedules
-from vitalcurves.sources import countries, hfd, plain
+from vitalcurves.sources import countries
+from vitalcurves.sources.cache import cache_folder, cached_files
 from vitalcurves.sources.embedded import EmbeddedSchedules
-from vitalcurves.sources.files import NotFertilityData, list_files, read_text
-from vitalcurves.sources.records import Records, to_schedules
+from vitalcurves.sources.fertility import CountsOnly, read_path
+from vitalcurves.sources.files import OtherKindOfFile
 
 Location = str | os.PathLike[str] | Literal[False] | None
 Countries = str | int | Iterable[str | int] | None
@@ -29,59 +32,23 @@ def data_path(data: Location) -> Path | None:
     return Path(chosen).expanduser() if chosen else None
 
 
-def _read_tables(path: Path) -> tuple[list[Records], list[str]]:
-    hfd_tables, plain_tables, notes = [], [], []
-    for member in list_files(path):
+def _on_hand(data: Location, embedded: bool) -> tuple[Mapping[str, Schedules], str]:
+    """Series by identity, from the user's data, the cache and the embedded data; and where they are."""
+    path = data_path(data)
+    layers: dict[str, Any] = {}
+    if path is not None:
         try:
-            file = read_text(member)
-            header = hfd.header_line(file)
-            if header is None:
-                plain_tables.append(plain.read(file))
-            else:
-                hfd_tables.append(hfd.read(file, header))
-        except NotFertilityData:
-            if not path.is_dir():
+            layers[str(path)] = read_path(path)
+        except OtherKindOfFile:
+            # A folder for the whole book may hold only the tables of other chapters.
+            if not embedded or not path.is_dir():
                 raise
-            notes.append(f"{member.name} holds no period fertility rates, and was passed over.")
-    return hfd.combine(hfd_tables) + plain_tables, notes
-
-
-def read_path(path: Path) -> Mapping[str, Schedules]:
-    """Every population in a file or folder, by identity."""
-    stamps = [(file.resolve(), file.stat()) for file in list_files(path)]
-    return _read_unchanged(path, tuple((file, s.st_mtime_ns, s.st_size) for file, s in stamps))
-
-
-@lru_cache(maxsize=2)
-def _read_unchanged(path: Path, stamps: object) -> Mapping[str, Schedules]:
-    tables, notes = _read_tables(path)
-    rivals: dict[str, list[Schedules]] = {}
-    for table in tables:
-        for key, series in to_schedules(table).items():
-            rivals.setdefault(key, []).append(series)
-    if not rivals:
-        raise InputError(
-            f"{path}: found no fertility rates. Expected an HFD asfrRR.txt, or a CSV file with "
-            "'age' and either 'asfr', or 'births' and 'exposure'."
-        )
-    chosen = {}
-    for key, found in rivals.items():
-        # Two sources are never spliced: the finer one wins, and then the longer.
-        best = max(found, key=lambda series: (not series.last().ages.grouped, len(series)))
-        unused = [
-            f"{best.name} is also in {series.last().source.title}, which was not used."
-            for series in found
-            if series is not best
-        ]
-        chosen[key] = replace(best, notes=(*best.notes, *notes, *unused))
-    return chosen
-
-
-def _on_hand(path: Path | None, embedded: bool) -> Mapping[str, Schedules]:
-    if path is None:
-        return EmbeddedSchedules()
-    own = read_path(path)
-    return ChainMap(own, EmbeddedSchedules()) if embedded else own  # type: ignore[arg-type]
+    if embedded or path is None:
+        if data is not False and cached_files("fertility"):
+            with contextlib.suppress(CountsOnly):
+                layers["the download cache"] = read_path(cache_folder("fertility"))
+        layers["the embedded data"] = EmbeddedSchedules()
+    return ChainMap(*layers.values()), " or ".join(layers)
 
 
 def _find(country: object, on_hand: Mapping[str, Schedules], place: str) -> str:
@@ -103,24 +70,23 @@ def _restrict(series: Schedules, start: int, stop: int) -> tuple[list[Schedule],
     notes: list[str] = []
 
     @cache
-    def check(ages: AgeClasses) -> None:
-        inside = ages.within(start, stop)
-        cut = ages.take((ages.upper > start) & (ages.lower < stop) & ~inside)
+    def window(ages: AgeClasses) -> np.ndarray:
+        # Classes by age reached start half a year before their label.
+        low, high = start - ages.span[0] % 1, stop - ages.span[0] % 1
+        cut = ages.take((ages.upper > low) & (ages.lower < high) & ~ages.within(low, high))
         if len(cut):
-            notes.append(
-                f"Left out ages {', '.join(cut.labels)}: only partly within {start}-{stop - 1}."
-            )
+            notes.append(f"Left out ages {', '.join(cut.labels)}: only partly within {start}-{stop - 1}.")
+        return ages.within(low, high)
 
     kept, gaps = [], []
     for schedule in series:
-        check(schedule.ages)
-        inside = schedule.ages.within(start, stop)
+        inside = window(schedule.ages)
         if not inside.any():
             raise InputError(
                 f"{schedule.label} in {schedule.source.title} has no age class within "
                 f"{start}-{stop - 1}."
             )
-        schedule = schedule.take(inside)
+        schedule = schedule if inside.all() else schedule.take(inside)
         # Women rounded down to none are unknown, not absent.
         if schedule.exposure is not None and not schedule.exposure.all():
             schedule = replace(schedule, exposure=None)
@@ -150,7 +116,7 @@ def load(
     years : int, str or list, optional
         Such as ``2010``, ``"1990-2010"`` or ``"1999,2003"``. By default, every year.
     data : path, optional
-        A file or folder that is tried before the embedded data. By default, the environment
+        A file or folder that is tried before the download cache and the embedded data. By default, the environment
         variable ``VITALCURVES_DATA``. False means the embedded data alone.
     ages : str
         The completed ages to keep.
@@ -162,16 +128,15 @@ def load(
     Schedules
         Its `notes` say what was assumed or left out.
     """
-    path, wanted, (start, stop) = data_path(data), parse_years(years), parse_ages(ages)
-    on_hand = _on_hand(path, embedded)
-    places = [str(path)] * (path is not None) + ["the embedded data"] * (embedded or path is None)
+    wanted, (start, stop) = parse_years(years), parse_ages(ages)
+    on_hand, places = _on_hand(data, embedded)
     if country is None:
         keys = sorted(on_hand)
     else:
         listed = [country] if isinstance(country, str | int) else list(country)
         if isinstance(country, str) and countries.identity(country) not in set(on_hand):
             listed = list(country.split(","))
-        keys = list(dict.fromkeys(_find(name, on_hand, " or ".join(places)) for name in listed))
+        keys = list(dict.fromkeys(_find(name, on_hand, places) for name in listed))
     items, notes, existing = [], [], set()
     for key in keys:
         series = on_hand[key]
@@ -191,7 +156,7 @@ def load(
         notes += age_notes
     if not items:
         raise InputError(
-            f"No data for {format_years(wanted or [])} in {' or '.join(places)}. "
+            f"No data for {format_years(wanted or [])} in {places}. "
             f"The years on hand are: {format_years(existing) or 'none'}."
         )
     return Schedules(tuple(items), tuple(dict.fromkeys(notes)))
@@ -200,7 +165,7 @@ def load(
 def available(data: Location = None, *, embedded: bool = True) -> pd.DataFrame:
     """List the populations on hand, with their years, ages and source. Arguments as in `load`."""
     rows = []
-    for _, series in sorted(_on_hand(data_path(data), embedded).items()):
+    for _, series in sorted(_on_hand(data, embedded)[0].items()):
         last = series.last()
         exposure = "approximate" if last.source.approximate_exposure else "yes"
         counted = sum(schedule.exposure is not None for schedule in series)

@@ -2,14 +2,23 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from vitalcurves.ages import parse_age
 from vitalcurves.sources.files import TextFile
+from vitalcurves.sources.options import option
 
 MISSING = {"", ".", "..", "...", "…", ":", "na", "n/a", "#n/a", "nan", "null", "none"}
+_TOTALS = {"total", "totale", "all", "all ages", "999"}
+_SEXES = {
+    "female": ["f", "females", "woman", "women", "femmine", "femmina"],
+    "male": ["m", "males", "man", "men", "maschi", "maschio"],
+    "total": ["t", "both", "both sexes", "all", "totale", "maschi e femmine"],
+}
 _DATE = re.compile(
     r"\d{1,2}[-/ .](jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\w*|[a-z]{3}[-/ ]\d{2,4}"
     r"|\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}([ t].*)?"
@@ -35,20 +44,26 @@ def parse_number(text: str, decimal: str = ".") -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _parse_each(
+def parse_each(
     file: TextFile, column: pd.Series, parse: Callable[[str], object], cause: Callable[[str], str]
-) -> pd.Series:
-    parsed = {text: parse(text) for text in column.unique()}
-    for text, value in parsed.items():
+) -> np.ndarray:
+    """Parse each distinct text once. None from `parse` is an error at its first line."""
+    codes, texts = pd.factorize(column.to_numpy())
+    parsed = [parse(text) for text in texts]
+    for code, value in enumerate(parsed):
         if value is None:
-            raise file.error((column == text).idxmax(), cause(text))
-    return pd.Series([parsed[text] for text in column], index=column.index)
+            raise file.error(column.index[codes == code][0], cause(texts[code]))
+    return np.array(parsed)[codes]
 
 
 def decimal_mark(file: TextFile, cells: pd.Series, usual: str | None) -> str:
     """The decimal mark that the cells prove, or else the `usual` one for this kind of file."""
+    if declared := option("decimal"):
+        return declared
     unproven = None
-    for line, text in cells[cells.str.contains("[.,]")].drop_duplicates().items():
+    for line, text in cells.drop_duplicates().items():
+        if "." not in text and "," not in text:
+            continue
         readable = [mark for mark in _NUMBER if parse_number(text, mark) is not None]
         if len(readable) == 1:
             return readable[0]
@@ -58,43 +73,76 @@ def decimal_mark(file: TextFile, cells: pd.Series, usual: str | None) -> str:
         raise file.error(
             unproven[0],
             f"cannot tell whether {unproven[1]!r} has decimals or thousands. "
-            "Save the numbers without thousands separators, or with more decimals.",
+            "Name the decimal mark with --decimal . or --decimal ,",
         )
     return usual or "."
 
 
 def amounts(file: TextFile, column: pd.Series, name: str, decimal: str = ".") -> pd.Series:
     """Numbers that cannot be negative, with NaN for missing."""
-    values = _parse_each(
-        file,
-        column,
-        lambda text: parse_number(text, decimal),
-        lambda text: f"{name} is {text!r}, which is not a number.",
-    ).astype(float)
-    if (values < 0).any():
-        line = (values < 0).idxmax()
-        raise file.error(line, f"{name} is {values[values < 0].iloc[0]:g}, and cannot be negative.")
+
+    def cause(text: str) -> str:
+        other_mark = parse_number(text, "," if decimal == "." else ".") is not None
+        hint = f" with {decimal!r} as the decimal mark (see --decimal)" if other_mark else ""
+        return f"{name} is {text!r}, which is not a number{hint}."
+
+    values = pd.Series(parse_each(file, column, partial(parse_number, decimal=decimal), cause), column.index, float)
+    refuse(file, values < 0, lambda line: f"{name} is {values[line]:g}, and cannot be negative.")
     return values
 
 
-def years(file: TextFile, column: pd.Series) -> pd.Series:
-    def parse(text: str) -> int | None:
-        found = re.fullmatch(r"([12]\d{3})(?:[.,]0+)?", text)
-        return int(found[1]) if found else None
+def refuse(file: TextFile, wrong: pd.Series, cause: Callable[[int], str]) -> None:
+    """Stop at the first line that is `wrong`."""
+    if wrong.any():
+        line = wrong.index[wrong.to_numpy()].min()
+        raise file.error(line, cause(line))
 
-    return _parse_each(file, column, parse, lambda text: f"{text!r} is not a year.")
+
+def parse_year(text: str) -> int | None:
+    found = re.fullmatch(r"([12])[, ]?(\d{3})(?:[.,]0+)?", text)
+    return int(found[1] + found[2]) if found else None
+
+
+def years(file: TextFile, column: pd.Series) -> pd.Series:
+    return pd.Series(parse_each(file, column, parse_year, lambda text: f"{text!r} is not a year."), column.index)
+
+
+def is_date(text: str) -> bool:
+    """Whether this is a date, or a spreadsheet's serial number for one."""
+    return bool(_DATE.fullmatch(text.lower()) or re.fullmatch(r"[34]\d{4}", text))
+
+
+def not_an_age(text: str) -> str:
+    if is_date(text):
+        return (
+            f"the age {text!r} is a date: a spreadsheet has turned a group such as 10-14 "
+            "into one. Format the column as text and type the group again."
+        )
+    return f"{text!r} is not an age. Write completed years, as 27 or 25-29."
 
 
 def ages(file: TextFile, column: pd.Series) -> pd.DataFrame:
     """The columns `lower` and `upper`, as `parse_age` gives them."""
+    bounds = parse_each(file, column, parse_age, not_an_age).reshape(-1, 2)
+    return pd.DataFrame(bounds, index=column.index, columns=["lower", "upper"])
 
-    def cause(text: str) -> str:
-        if _DATE.fullmatch(text.lower()):
-            return (
-                f"the age {text!r} is a date: a spreadsheet has turned a group such as 10-14 "
-                "into one. Format the column as text and type the group again."
-            )
-        return f"{text!r} is not an age. Write completed years, as 27 or 25-29."
 
-    bounds = _parse_each(file, column, parse_age, cause)
-    return pd.DataFrame(bounds.tolist(), index=column.index, columns=["lower", "upper"])
+def words(file: TextFile, column: pd.Series, name: str, meanings: Mapping[str, Sequence[str]]) -> pd.Series:
+    """Each cell as the key of `meanings` whose words include it, in any case."""
+    lookup = {word: key for key, spellings in meanings.items() for word in (key, *spellings)}
+    found = parse_each(
+        file,
+        column,
+        lambda text: lookup.get(" ".join(re.sub(r"[-_]|[.,]0+$", " ", text).casefold().split())),
+        lambda text: f"{name} is {text!r}. Write one of: {', '.join(meanings)}.",
+    )
+    return pd.Series(found, column.index)
+
+
+def sexes(file: TextFile, column: pd.Series) -> pd.Series:
+    return words(file, column, "sex", _SEXES)
+
+
+def is_total(column: pd.Series) -> pd.Series:
+    """Mark the age labels that stand for all ages."""
+    return column.isin([text for text in column.unique() if text.casefold() in _TOTALS])

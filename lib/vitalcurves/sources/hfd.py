@@ -4,20 +4,22 @@ import re
 
 import pandas as pd
 
-from vitalcurves.sources import cells
+from vitalcurves.schedules import Source
+from vitalcurves.sources import cells, classes
 from vitalcurves.sources.countries import identity
-from vitalcurves.sources.files import NotFertilityData, TextFile
-from vitalcurves.sources.records import Records, with_closed_classes
+from vitalcurves.sources.files import OtherKindOfFile, TextFile
+from vitalcurves.sources.records import KEYS, Records
 
 _MEASURES = {"asfr": "asfr", "total": "births", "exposure": "exposure"}
 _HEADER = re.compile(r"\s*(code\s+)?(year|cohort)\s+[a-z]", re.IGNORECASE)
+_BARE_HEADER = re.compile(r"\s*(Code +)?(Year|Cohort)( +\w+)+\s*")
 
 
 def header_line(file: TextFile) -> int | None:
-    """The index of the header if this is an HFD file, which dates itself just above it."""
+    """The index of the header if this is an HFD file: dated, or set out with spaces."""
     dated = False
-    for index, line in enumerate(file.lines[:12]):
-        if dated and _HEADER.match(line):
+    for index, line in enumerate(file.head[:12]):
+        if _HEADER.match(line) and (dated or _BARE_HEADER.fullmatch(line)):
             return index
         dated = dated or line.strip().lower().startswith("last modified")
     return None
@@ -32,7 +34,7 @@ def _refuse_other_tables(file: TextFile, title: str, columns: list[str]) -> None
         kind = "of cumulative rates"
     else:
         return
-    raise NotFertilityData(
+    raise OtherKindOfFile(
         f"{file.path}: an HFD table {kind}. Use asfrRR.txt, with exposRR.txt or birthsRR.txt."
     )
 
@@ -43,17 +45,17 @@ def _population(file: TextFile, title: str) -> str:
     if named:
         return named[1]
     country = re.split(r",\s*(?:Period|Live|Female)", title)[0].strip()
-    return identity(country) if identity(country).isupper() else country
+    return identity(country) if identity(country).isupper() else country or file.path.stem
 
 
 def read(file: TextFile, header: int) -> Records:
-    columns = file.lines[header].lower().split()
-    title = " ".join(file.lines[:header]).strip()
+    columns = file.head[header].lower().split()
+    title = " ".join(file.head[:header]).strip()
     pooled = columns[0] == "code"
     _refuse_other_tables(file, title.lower(), columns[pooled:])
     fields = {
         number: line.split()
-        for number, line in enumerate(file.lines[header + 1 :], start=header + 2)
+        for number, line in enumerate(file.text.split("\n")[header + 1 :], start=header + 2)
         if line.strip()
     }
     for number, row in fields.items():
@@ -61,7 +63,7 @@ def read(file: TextFile, header: int) -> Records:
             raise file.error(number, f"expected {len(columns)} values, found {len(row)}.")
     if not fields:
         raise file.error(header + 1, "there are no rows below the header.")
-    text = pd.DataFrame(list(fields.values()), index=list(fields), columns=columns)
+    text = pd.DataFrame(list(fields.values()), index=list(fields), columns=columns, dtype=object)
     rows = cells.ages(file, text["age"])
     rows["population"] = text["code"] if pooled else _population(file, title)
     rows["year"] = cells.years(file, text["year"])
@@ -69,26 +71,8 @@ def read(file: TextFile, header: int) -> Records:
     decimal = cells.decimal_mark(file, values, usual=".")
     rows[_MEASURES[columns[-1]]] = cells.amounts(file, values, columns[-1], decimal)
     credit = f"Human Fertility Database ({file.path.name})"
-    return Records(file, with_closed_classes(file, rows), credit)
+    # Pooled and one-country files may be of different editions, so they are never mixed.
+    family = "HFD" if pooled else f"HFD {rows['population'].iloc[0]}"
+    return Records(file, classes.distinct(file, rows, KEYS), Source(credit), file.notes, family)
 
 
-def combine(tables: list[Records]) -> list[Records]:
-    """Join each table of rates to its counts. Pooled and one-country files are never mixed."""
-
-    def family(table: Records) -> str:
-        header = table.file.lines[header_line(table.file) or 0]
-        return "" if header.lower().split()[0] == "code" else table.rows["population"].iloc[0]
-
-    combined = []
-    for table in tables:
-        relatives = [other for other in tables if family(other) == family(table)]
-        has_rates = any(other.has("asfr") for other in relatives)
-        if not table.has("asfr" if has_rates else "births"):
-            continue
-        for measure in ("exposure", "births"):
-            companion = next((other for other in relatives if other.has(measure)), None)
-            if companion and not table.has(measure):
-                table = table.joined(companion, measure)
-        if table.has("asfr") or table.has("exposure"):
-            combined.append(table)
-    return combined

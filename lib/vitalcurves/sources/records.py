@@ -7,10 +7,14 @@ import pandas as pd
 
 from vitalcurves.ages import AgeClasses, Array
 from vitalcurves.schedules import Schedule, Schedules, Source
+from vitalcurves.sources.cells import refuse
+from vitalcurves.sources.classes import singles_within
 from vitalcurves.sources.countries import display_name, identity
 from vitalcurves.sources.files import TextFile
+from vitalcurves.sources.options import option
 
 MEASURES = ["asfr", "births", "exposure"]
+KEYS = ["population", "year"]
 NO_YEAR = 0
 
 
@@ -20,77 +24,63 @@ class Records:
 
     file: TextFile
     rows: pd.DataFrame
-    title: str
+    source: Source
     notes: tuple[str, ...] = ()
+    # Official files of one family complete each other. A user's table has none.
+    family: str = ""
 
     def has(self, measure: str) -> bool:
         return measure in self.rows
 
     def joined(self, other: "Records", measure: str) -> "Records":
-        """Add a measure from a companion file, matched on population, year and age."""
-        keys = ["population", "year", "lower"]
-        values = other.rows.set_index(keys)[measure]
-        matched = values.reindex(pd.MultiIndex.from_frame(self.rows[keys])).to_numpy()
+        """Add a count from a companion file: for the same class, or summed over its single ages."""
+        keys = [*KEYS, "lower", "upper"]
+        matched = other.rows.set_index(keys)[measure].reindex(pd.MultiIndex.from_frame(self.rows[keys])).to_numpy()
+        width = (self.rows["upper"] - self.rows["lower"]).to_numpy()
+        if np.isnan(matched[width > 1]).any():
+            singles = other.rows[other.rows["upper"] - other.rows["lower"] == 1].set_index(keys[:-1])[measure]
+            parts = singles_within(self.rows, singles, KEYS)
+            matched = np.where(np.isnan(matched) & (parts["count"] == width), parts["sum"], matched)
         return replace(self, rows=self.rows.assign(**{measure: matched}))
 
 
-def _close(file: TextFile, lines: np.ndarray, lower: Array, upper: Array) -> tuple[Array, Array]:
-    """Give bare ages and open classes a width, from their neighbours."""
-    lower, upper = lower.copy(), upper.copy()
-    bare = np.isnan(upper)
-    if bare.any():
-        starts = np.unique(lower[np.isfinite(lower)])
-        step = np.diff(starts).min() if len(starts) > 1 else 1
-        if step == 5 and (lower[bare] % 5 == 2).all():
-            raise file.error(
-                lines[bare][0],
-                f"the age {lower[bare][0]:g} looks like the middle of a five-year group. "
-                "Write the groups as 15-19, 20-24 and so on.",
-            )
-        upper[bare] = lower[bare] + step
-    closed = np.isfinite(upper - lower)
-    widths = (upper - lower)[closed] if closed.any() else [1.0]
-    lower = np.where(np.isinf(lower), upper - widths[0], lower)
-    return lower, np.where(np.isinf(upper), lower + widths[-1], upper)
-
-
-def with_closed_classes(file: TextFile, rows: pd.DataFrame) -> pd.DataFrame:
-    """Sort the rows, give every class both bounds, and refuse duplicates and overlaps."""
-    rows = rows.sort_values(["population", "year", "lower"], kind="stable")
-    lines, lower, upper = rows.index.to_numpy(), *rows[["lower", "upper"]].to_numpy(float).T.copy()
-    for places in rows.groupby(["population", "year"]).indices.values():
-        low, high = _close(file, lines[places], lower[places], upper[places])
-        for clash in np.flatnonzero(low[1:] < high[:-1]):
-            first, second = sorted(lines[places[clash : clash + 2]])
-            same = low[clash] == low[clash + 1] and high[clash] == high[clash + 1]
-            raise file.error(
-                second,
-                f"this age {'repeats' if same else 'overlaps'} the one on line {first}, "
-                "for the same population and year.",
-            )
-        lower[places], upper[places] = low, high
-    return rows.assign(lower=lower, upper=upper)
+def combine(tables: list[Records]) -> list[Records]:
+    """Join each table of rates, or else of births, to the counts from the same family of files."""
+    combined = []
+    for table in tables:
+        relatives = [other for other in tables if other.family == table.family] if table.family else [table]
+        if not table.has("asfr" if any(other.has("asfr") for other in relatives) else "births"):
+            continue
+        for measure in ("exposure", "births"):
+            companions = [other for other in relatives if other.has(measure)]
+            if companions and not table.has(measure):
+                rows = pd.concat([other.rows for other in companions]).drop_duplicates([*KEYS, "lower", "upper"])
+                table = table.joined(replace(companions[0], rows=rows), measure)
+        if table.has("asfr") or table.has("exposure"):
+            combined.append(table)
+    return combined
 
 
 def _rates(records: Records) -> tuple[pd.Series, tuple[str, ...]]:
     """Births per woman per year, and a note if their unit was inferred."""
-    rows, file = records.rows, records.file
+    rows, name = records.rows, records.file.path.name
     notes: tuple[str, ...] = ()
-    if records.has("asfr"):
-        rates = rows["asfr"]
-        # A real schedule peaks between about 40 and 450 per 1,000; percentages peak lower.
-        if rates[rates > 0].median() > 1 and rates.max() > 45:
-            rates = rates / 1000
-            notes = (f"{file.path.name}: the rates were read as births per 1,000 women.",)
-    else:
+    if not records.has("asfr"):
         rates = rows["births"] / rows["exposure"]
-    if (rates > 1).any():
-        line = (rates > 1).idxmax()
-        raise file.error(
-            line,
-            f"a rate of {rates[rates > 1].iloc[0]:g} births per woman per year is impossible. "
-            "Give rates per woman or per 1,000 women, and exposure in woman-years.",
-        )
+    elif records.family:
+        rates = rows["asfr"]
+    else:
+        # A real schedule peaks between about 50 and 450 per 1,000; percentages peak lower.
+        thousandfold = rows["asfr"][rows["asfr"] > 0].median() > 1 and rows["asfr"].max() > 45
+        per = int(option("per") or (1000 if thousandfold else 1))
+        rates = rows["asfr"] / per
+        notes = (f"{name}: the rates were read as births per {'woman' if per == 1 else f'{per:,} women'}.",)
+    refuse(
+        records.file,
+        rates > 1,
+        lambda line: f"a rate of {rates.loc[[line]].max():g} births per woman per year is impossible. Give "
+        "exposure in woman-years; for rates per 100 or 1,000 women, use --per.",
+    )
     return rates, notes
 
 
@@ -110,11 +100,12 @@ def to_schedules(records: Records) -> dict[str, Schedules]:
     rates, unit_notes = _rates(records)
     rows = records.rows.assign(asfr=rates).dropna(subset="asfr")
     numbers = rows.reindex(columns=["lower", "upper", *MEASURES]).to_numpy(float)
-    source = Source(records.title)
     series: dict[str, list[Schedule]] = {}
+    layouts: dict[AgeClasses, AgeClasses] = {}
     for (code, year), places in rows.groupby(["population", "year"]).indices.items():
         lower, upper, rate, births, exposure = numbers[places].T
         ages = AgeClasses(tuple(zip(lower.tolist(), upper.tolist(), strict=True)))
+        ages = layouts.setdefault(ages, ages)
         earlier = series.setdefault(identity(code), [])
         if earlier and earlier[0].population != code:
             raise records.file.error(
@@ -123,8 +114,10 @@ def to_schedules(records: Records) -> dict[str, Schedules]:
             )
         women = _exposure(ages, rate, births, exposure)
         when = None if year == NO_YEAR else int(year)
-        earlier.append(Schedule(ages, rate, women, code, when, display_name(code), source))
-    notes = records.file.notes + records.notes + unit_notes
+        earlier.append(Schedule(ages, rate, women, code, when, display_name(code), records.source))
+    notes = records.notes + unit_notes
+    if rows.empty:
+        raise records.file.error(records.rows.index.min(), "no row has a rate.")
     if rates.isna().any():
         notes += (
             f"{records.file.path.name}: {rates.isna().sum()} row(s) have no rate and were left "
