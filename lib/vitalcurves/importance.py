@@ -66,7 +66,10 @@ def _tempered(log_weights: Array) -> Array:
 
 
 def adapt(
-    mixture: Mixture, log_target: Callable[[Array], Array], count: int, generator: np.random.Generator
+    mixture: Mixture,
+    log_target: Callable[[Array], Array],
+    count: int,
+    generator: np.random.Generator,
 ) -> Mixture:
     """One round of moving the mixture toward the target."""
     points = mixture.sample(count, generator)
@@ -81,5 +84,11 @@ def scattered(
 ) -> Mixture:
     """At least `components` components, dealt among the modes and nudged apart."""
     modes = np.arange(max(components, len(centres))) % len(centres)
-    nudges = np.linalg.cholesky(covariances[modes]) @ generator.standard_normal((len(modes), centres.shape[1], 1))
-    return Mixture(np.full(len(modes), 1 / len(modes)), centres[modes] + 0.5 * nudges[..., 0], covariances[modes])
+    nudges = np.linalg.cholesky(covariances[modes]) @ generator.standard_normal(
+        (len(modes), centres.shape[1], 1)
+    )
+    return Mixture(
+        np.full(len(modes), 1 / len(modes)),
+        centres[modes] + 0.5 * nudges[..., 0],
+        covariances[modes],
+    )

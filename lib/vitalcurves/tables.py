@@ -26,6 +26,8 @@ class Areas:
         The source, fit for a caption.
     notes : tuple of str
         What was assumed or left out.
+    age_pattern : tuple of float, optional
+        The whole country's fertility rates at 15-19 to 45-49, on any scale, where they are known.
     """
 
     table: pd.DataFrame
@@ -34,6 +36,7 @@ class Areas:
     notes: tuple[str, ...] = ()
     italian: bool = False
     mortality_known: bool = True
+    age_pattern: tuple[float, ...] | None = None
 
     def within(self, place: str) -> "Areas":
         """The areas of one region or parent, named in any case or in either of its languages."""
@@ -42,9 +45,19 @@ class Areas:
             raise InputError(f"{self.title} has no regions or parents to choose {place!r} from.")
         for column in columns.sort_values(ascending=False):
             for name in self.table[column].unique():
-                if str(place).casefold() in (name.casefold(), name.lstrip("0"), *name.casefold().split("/")):
+                if str(place).casefold() in (
+                    name.casefold(),
+                    name.lstrip("0"),
+                    *name.casefold().split("/"),
+                ):
                     return replace(self, table=self.table[self.table[column] == name])
-        raise unknown_name("place", str(place), pd.unique(self.table[columns.drop("province_code", errors="ignore")].to_numpy().ravel("F")))
+        raise unknown_name(
+            "place",
+            str(place),
+            pd.unique(
+                self.table[columns.drop("province_code", errors="ignore")].to_numpy().ravel("F")
+            ),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,10 +82,24 @@ class Census:
     RESERVED: ClassVar[set[str]] = {
         *("age", "lower", "upper", "line", "n", "total", "weight", "ever_married", "married"),
         *("married_squares", "single_squares", "group", "share", "fitted", "status", "model"),
+        *(
+            "first",
+            "last",
+            "intercept",
+            "log_age",
+            "smam",
+            "mean_age",
+            "median_age",
+            "loglik",
+            "aic",
+            "never_married",
+        ),
     }
 
     @classmethod
-    def from_rows(cls, rows: pd.DataFrame, by: Sequence[str], title: str, notes: tuple[str, ...], origin: str) -> "Census":
+    def from_rows(
+        cls, rows: pd.DataFrame, by: Sequence[str], title: str, notes: tuple[str, ...], origin: str
+    ) -> "Census":
         """Collapse rows of `lower`, `upper`, `ever_married`, `total` and `weight`, indexed by line."""
         rows = rows[(rows["total"] > 0) & (rows["weight"] > 0)]
         if rows.empty:
@@ -88,26 +115,73 @@ class Census:
             line=np.where(married > 0, rows.index, np.inf),
         )
         grouped = parts.groupby([*by, "lower", "upper"])
-        return cls(grouped.sum().assign(line=grouped["line"].min()).reset_index(), tuple(by), title, notes, origin)
+        return cls(
+            grouped.sum().assign(line=grouped["line"].min()).reset_index(),
+            tuple(by),
+            title,
+            notes,
+            origin,
+        )
 
     @classmethod
     def from_counts(
-        cls, age: ArrayLike, ever_married: ArrayLike, total: ArrayLike = 1, *, width: ArrayLike = 1, weight: ArrayLike = 1, title: str = "your own table", **covariates: ArrayLike
+        cls,
+        age: ArrayLike,
+        ever_married: ArrayLike,
+        total: ArrayLike = 1,
+        *,
+        width: ArrayLike = 1,
+        weight: ArrayLike = 1,
+        title: str = "your own table",
+        **covariates: ArrayLike,
     ) -> "Census":
         """Build from arrays. Each class starts at `age`; a `width` of zero makes the ages exact."""
         rows = pd.DataFrame({"lower": np.asarray(age, dtype=float)})
-        given = {"upper": np.add(age, width), "ever_married": ever_married, "total": total, "weight": weight}
-        rows = rows.assign(**{name: np.asarray(values, dtype=float) * np.ones(len(rows)) for name, values in given.items()})
+        given = {
+            "upper": np.add(age, width),
+            "ever_married": ever_married,
+            "total": total,
+            "weight": weight,
+        }
+        rows = rows.assign(
+            **{
+                name: np.asarray(values, dtype=float) * np.ones(len(rows))
+                for name, values in given.items()
+            }
+        )
         if not (rows >= 0).all(axis=None) or (rows["ever_married"] > rows["total"]).any():
-            raise InputError("Counts must be numbers from zero up, with no more married than the total.")
+            raise InputError(
+                "Counts must be numbers from zero up, with no more married than the total."
+            )
         rows = rows.assign(**{name: np.asarray(values) for name, values in covariates.items()})
         return cls.from_rows(rows.set_axis(rows.index + 1), list(covariates), title, (), title)
 
     @property
     def groups(self) -> pd.DataFrame:
         """Each distinct set of covariates, in order."""
-        return self.cells[list(self.by)].drop_duplicates(ignore_index=True) if self.by else pd.DataFrame(index=[0])
+        return (
+            self.cells[list(self.by)].drop_duplicates(ignore_index=True)
+            if self.by
+            else pd.DataFrame(index=[0])
+        )
+
+    @property
+    def labels(self) -> list[str]:
+        """Each group in words."""
+        rows = self.groups.astype(object).to_dict("records") if self.by else [{}]
+        words = (
+            [
+                value if isinstance(value, str) else f"{name} {value:g}"
+                for name, value in row.items()
+            ]
+            for row in rows
+        )
+        return [", ".join(parts) or "all" for parts in words]
 
     @property
     def group_of_cell(self) -> np.ndarray:
-        return self.cells.groupby(list(self.by)).ngroup().to_numpy() if self.by else np.zeros(len(self.cells), dtype=int)
+        return (
+            self.cells.groupby(list(self.by)).ngroup().to_numpy()
+            if self.by
+            else np.zeros(len(self.cells), dtype=int)
+        )

@@ -65,7 +65,9 @@ def test_one_country_hfd_files_match_the_hfds_own_summaries():
     )
     assert [one.tfr for one in series] == pytest.approx(tfr["TFR"].tolist(), abs=1e-3)
     assert [one.mean_age for one in series] == pytest.approx(mean_age["MAB"].tolist(), abs=0.011)
-    births = pd.read_csv(folder / "JPNbirthsRR.txt", sep=r"\s+", skiprows=2).groupby("Year")["Total"]
+    births = pd.read_csv(folder / "JPNbirthsRR.txt", sep=r"\s+", skiprows=2).groupby("Year")[
+        "Total"
+    ]
     assert [one.births.sum() for one in series] == pytest.approx(births.sum().tolist(), rel=1e-4)
 
 

@@ -43,7 +43,9 @@ def inputs_fingerprint() -> str:
     files = [*sorted(PACKAGE.rglob("*.py")), *list_files(DATA, any_kind=True)]
     files += [*cached_files("fertility"), *cached_files("istat")]
     packages = sorted(f"{package.name} {package.version}" for package in distributions())
-    return _digest([*files, *(list_files(data, any_kind=True) if data else [])], *packages, repr(all_options()))
+    return _digest(
+        [*files, *(list_files(data, any_kind=True) if data else [])], *packages, repr(all_options())
+    )
 
 
 def _write_if_changed(target: Path, content: bytes) -> None:

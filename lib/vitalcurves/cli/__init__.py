@@ -7,12 +7,15 @@ from importlib import import_module
 
 from vitalcurves.cli.arguments import build_parser
 from vitalcurves.errors import InputError
+from vitalcurves.sources.options import reading
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     try:
-        return import_module(f"vitalcurves.cli.{arguments.command}").run(arguments) or 0
+        settings = {name: getattr(arguments, name, None) for name in ("decimal", "per", "encoding")}
+        with reading(**settings):
+            return import_module(f"vitalcurves.cli.{arguments.command}").run(arguments) or 0
     except InputError as error:
         print(f"vitalcurves: {error}", file=sys.stderr)
     except BrokenPipeError:

@@ -21,13 +21,16 @@ def _data(command: ArgumentParser) -> None:
         metavar="PATH",
         help="a file or folder to try before the embedded data (default: $VITALCURVES_DATA)",
     )
+    add = command.add_argument_group("for files that are ambiguous").add_argument
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    add("--per", choices=["1", "100", "1000"], help="the number of women that rates refer to")
+    add("--encoding", metavar="NAME", help="such as cp1250 or shift_jis")
 
 
-def _selection(command: ArgumentParser, required: bool = False) -> None:
+def _selection(command: ArgumentParser) -> None:
     command.add_argument(
         "--country",
         action="append",
-        required=required,
         metavar="C",
         help="a name or code; repeatable",
     )
@@ -39,6 +42,9 @@ def _build(command: ArgumentParser) -> None:
     command.add_argument(
         "--out", type=Path, default=Path("_build/html"), metavar="DIR", help="default: _build/html"
     )
+    add = command.add_argument
+    add("--country", metavar="C", help="set the fertility chapters to this country")
+    add("--edition", choices=["full", "student"], default="full", help="student has no solutions")
 
 
 def _run(command: ArgumentParser) -> None:
@@ -77,6 +83,91 @@ def _fit(command: ArgumentParser) -> None:
     add("--calibrate", action="store_true", help="with --rates: reproduce the group means exactly")
 
 
+def _bayes(command: ArgumentParser) -> None:
+    _table_in_and_out(command)
+    _selection(command)
+    _data(command)
+    add = command.add_argument
+    add("--model", default="skew-normal", metavar="M", help="skew-normal (default) or fgsn")
+    add("--ages", default=DEFAULT_AGES, metavar="A-B", help="the ages to fit (default: 15-49)")
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add("--draws", type=int, default=1000, metavar="N", help="in each of 4 chains (default: 1000)")
+    add("--forecast", action="store_true", help="give next year's rates instead of parameters")
+
+
+def _tfr(command: ArgumentParser) -> None:
+    _table_in_and_out(command)
+    _data(command)
+    command.add_argument("--year", metavar="Y", help="default: the latest")
+    mortality = command.add_mutually_exclusive_group().add_argument
+    mortality("--q5", type=float, metavar="X", help="the probability of dying before age five")
+    mortality("--mortality", type=Path, metavar="FILE", help="a life table, or q5 by province")
+    command.add_argument(
+        "--thesis-grid", action="store_true", help="bTFR on the study's coarse grid"
+    )
+
+
+def _marriage(command: ArgumentParser) -> None:
+    _table_in_and_out(command)
+    _data(command)
+    add = command.add_argument
+    add("--by", action="append", default=[], metavar="COLUMN", help="a covariate; repeatable")
+    add(
+        "--factor",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="a covariate whose numbers are categories",
+    )
+    add(
+        "--model",
+        action="append",
+        metavar="M",
+        help="mixture (default), steps, weibull, spline, coale-mcneil or all; repeatable",
+    )
+    add("--start-age", type=float, metavar="A", help="default: 14, or below the youngest married")
+    add("--sex", choices=["female", "male"], help="where the file has both (default: female)")
+    add("--ages", metavar="A-B", help="default: all, or up to 54 in a POSAS file")
+    add("--link", choices=["cloglog", "logit"], default="cloglog", help="for steps and spline")
+    add(
+        "--classes",
+        type=float,
+        nargs="+",
+        metavar="AGE",
+        help="for steps: the ages between classes",
+    )
+    add("--method", choices=["ml", "mcmc"], default="ml", help="default: ml")
+    add("--seed", type=int, default=0, metavar="N", help="for MCMC (default: 0)")
+    add("--coefficients", action="store_true", help="give terms instead of groups")
+
+
+def _fetch(command: ArgumentParser) -> None:
+    providers = command.add_subparsers(dest="provider", required=True)
+    eurostat = providers.add_parser("eurostat", help="rates and women by single age, for Europe")
+    eurostat.add_argument(
+        "--dataset",
+        action="append",
+        choices=["demo_frate", "demo_fasec", "demo_pjan"],
+        help="repeatable (default: demo_frate and demo_pjan)",
+    )
+    wpp = providers.add_parser("wpp", help="the UN's rates and births, for every country")
+    wpp.add_argument("--five-year", action="store_true", help="groups instead of single ages")
+    istat = providers.add_parser("istat", help="Italy's residents, or provincial life tables")
+    istat.add_argument("--year", type=int, required=True, metavar="Y")
+    istat.add_argument(
+        "--table",
+        choices=["comuni", "province", "regioni", "mortality"],
+        default="comuni",
+        help="default: comuni",
+    )
+    for provider in (eurostat, wpp, istat):
+        provider.add_argument("--server", metavar="URL", help="a mirror, in place of the provider")
+    hfd = providers.add_parser("hfd", help="import your Human Fertility Database downloads")
+    hfd.add_argument(
+        "files", nargs="*", type=Path, metavar="FILE", help="none: say what to download"
+    )
+
+
 def _list_data(command: ArgumentParser) -> None:
     _table_in_and_out(command)
     _data(command)
@@ -86,6 +177,10 @@ _COMMANDS = {
     "build": (_build, "render the book as a site"),
     "run": (_run, "rerun a chapter as a report"),
     "fit": (_fit, "fit curves to fertility rates"),
+    "bayes": (_bayes, "fit curves that drift over the years, with credible intervals"),
+    "tfr": (_tfr, "estimate total fertility for small areas"),
+    "marriage": (_marriage, "estimate age at first marriage from current status"),
+    "fetch": (_fetch, "download official data into the cache"),
     "data": (_list_data, "list the populations, years and ages on hand"),
 }
 

@@ -2,7 +2,8 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -22,6 +23,19 @@ def tell(notes: Iterable[str]) -> None:
         listed[_MOST_NOTES:] = [f"... and {len(listed) - _MOST_NOTES} more notes."]
     for note in listed:
         print(note, file=sys.stderr)
+
+
+def explain(statuses: Iterable[str], meanings: Mapping[str, str], unit: str) -> None:
+    flagged = Counter(status for status in statuses if status != "ok")
+    tell(
+        f"Warning: {count:,} {unit}(s) {status}: {meanings[status]}."
+        for status, count in flagged.items()
+    )
+
+
+def tell_if_approximate(schedules: Schedules) -> None:
+    if any(one.source.approximate_exposure for one in schedules):
+        tell(["Exposure is approximate: women are taken as half of the population at each age."])
 
 
 def input_path(arguments: Namespace) -> Path | None:

@@ -1,12 +1,11 @@
 """`vitalcurves fit`."""
 
 from argparse import Namespace
-from collections import Counter
 
 import pandas as pd
 from tqdm import tqdm
 
-from vitalcurves.cli.common import emit, load_schedules, tell
+from vitalcurves.cli.common import emit, explain, load_schedules, tell, tell_if_approximate
 from vitalcurves.curves.families import MODELS, curve_named
 from vitalcurves.curves.fitting import fit
 from vitalcurves.curves.graduation import graduate_all
@@ -18,7 +17,9 @@ from vitalcurves.schedules import Schedules
 def _calibrated(schedules: Schedules) -> pd.DataFrame:
     tell(["Calibrated rates come from the group means and learnt shapes, not from a curve."])
     singles = graduate_all(schedules)
-    keys = [{"population": s.population, "year": s.year, "model": "calibrated"} for s in singles]
+    keys: list[dict[str, object]] = [
+        {"population": s.population, "year": s.year, "model": "calibrated"} for s in singles
+    ]
     return rate_table(keys, [s.ages for s in singles], [s.rates for s in singles])
 
 
@@ -39,8 +40,8 @@ def run(arguments: Namespace) -> None:
     schedules = load_schedules(arguments)
     if arguments.calibrate:
         return emit(_calibrated(schedules), arguments)
-    if arguments.method != "ls" and any(one.source.approximate_exposure for one in schedules):
-        tell(["Exposure is approximate: women are taken as half of the population at each age."])
+    if arguments.method != "ls":
+        tell_if_approximate(schedules)
     with tqdm(total=len(schedules) * len(models), unit="fit", delay=1) as bar:
         fits = fit(
             schedules,
@@ -55,10 +56,7 @@ def run(arguments: Namespace) -> None:
             f"{first.model} cannot be fitted to {first.schedule.label} in "
             f"{first.schedule.source.title}: {STATUS_MEANINGS[first.status]}."
         )
-    flagged = Counter(one.status for one in fits if one.status != "ok")
-    tell(
-        f"{count} fit(s) {status}: {STATUS_MEANINGS[status]}." for status, count in flagged.items()
-    )
+    explain((one.status for one in fits), STATUS_MEANINGS, "fit")
     if arguments.rates:
         return emit(fits.rates(), arguments)
     return emit(_with_intervals(fits) if arguments.intervals else fits.table(), arguments)

@@ -105,7 +105,7 @@ def simplex_weights(errors: Array) -> Array:
 
 
 def _usable(errors: Array) -> np.ndarray:
-    return np.isfinite(errors).all(axis=0) & (len(errors) > 0)
+    return np.asarray(np.isfinite(errors).all(axis=0) & (len(errors) > 0))
 
 
 def _score_shared_weights(schedules: list[Schedule], errors: list[Array]) -> Array:

@@ -36,7 +36,9 @@ def share_outside(curve: Curve, params: Array, order: int = FINE_ORDER) -> Array
     return np.maximum(1 - inside / params[:, 0], 0)
 
 
-def area_and_mean_age(curve: Curve, params: Array, ages: AgeClasses, order: int = FINE_ORDER) -> tuple[Array, Array]:
+def area_and_mean_age(
+    curve: Curve, params: Array, ages: AgeClasses, order: int = FINE_ORDER
+) -> tuple[Array, Array]:
     """Each curve's TFR and mean age, from the first of these ages to the last."""
     whole = AgeClasses((ages.span,))
     nodes, weights = mean_rule(whole, order)

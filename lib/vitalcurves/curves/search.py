@@ -35,7 +35,8 @@ def starting_points(objective: Objective, starts: Starts, rows: Rows) -> tuple[A
 
 
 def same_place(first: Array, second: Array) -> np.ndarray:
-    return (np.abs(first - second) <= _SAME_PLACE * (1 + 0.2 * np.abs(first))).all(axis=-1)
+    near = np.abs(first - second) <= _SAME_PLACE * (1 + 0.2 * np.abs(first))
+    return np.asarray(near.all(axis=-1))
 
 
 def distinct(found: Solution) -> Solution:

@@ -1,6 +1,7 @@
 """Maps of the FGSN's shape over the plane of its two shape parameters."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -87,18 +88,18 @@ def traces(journeys: Sequence[tuple[Fits, pd.DataFrame]]) -> Plate:
     credit = theme.credit_for(one.schedule for fits, _ in journeys for one in fits)
     figure, axes = theme.wrapped_panels(len(journeys), 2, 3.3, credit)
     years = [one.schedule.year or 0 for fits, _ in journeys for one in fits]
-    shades = {"cmap": "viridis", "vmin": min(years) - 0.5, "vmax": max(years) + 0.5}
+    shades: dict[str, Any] = {"cmap": "viridis", "vmin": min(years) - 0.5, "vmax": max(years) + 0.5}
     for (fits, atlas), axis in zip(journeys, axes, strict=True):
         _draw_regions(axis, atlas, "beta")
         barred = _surface(atlas, atlas["outside"], "beta")
         axis.contourf(*barred, levels=[MAX_OUTSIDE, 2], colors="none", hatches=["////"])
         table = fits.table()
-        path = [
+        x, y = [
             table[name].clip(atlas[name].min(), atlas[name].max()) for name in ("alpha", "beta")
         ]
-        axis.plot(*path, color=theme.INK, linewidth=0.4)
+        axis.plot(x, y, color=theme.INK, linewidth=0.4)
         dots = axis.scatter(
-            *path, c=table["year"].fillna(0), s=16, zorder=3, clip_on=False, **shades
+            x, y, c=table["year"].fillna(0), s=16, zorder=3, clip_on=False, **shades
         )
         axis.set_title(fits[0].schedule.name)
     figure.colorbar(dots, ax=axes, format="%.0f", aspect=40, label="Year")

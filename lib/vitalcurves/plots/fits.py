@@ -40,7 +40,8 @@ def curves(
     for schedule, column in zip(shown, grid.T, strict=True):
         theme.draw_observed(column[0], schedule)
         column[0].set_title(schedule.label)
-        age = np.linspace(*(ages or schedule.ages.span), 400)
+        start, stop = ages or schedule.ages.span
+        age = np.linspace(start, stop, 400)
         for label, one in named:
             if one.schedule is schedule and one.succeeded:
                 style = theme.line_style(labels.index(label))

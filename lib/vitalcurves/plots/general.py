@@ -1,6 +1,7 @@
 """Plain charts of a table. Column names are the axis labels, so they should carry units."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,54 @@ def lines(
     if table.index.name == "Year":
         theme.year_axis(axis)
     theme.legend_above(figure, [axis], columns=3)
+    return figure
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Labelled series for one panel. A band is a table of a line, its low end and its high end."""
+
+    lines: Mapping[str, pd.Series] = field(default_factory=dict)
+    bands: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    points: Mapping[str, pd.Series] = field(default_factory=dict)
+
+
+@themed
+def multiples(
+    content: Mapping[str, Panel], xlabel: str, ylabel: str, credit: str, columns: int = 2
+) -> Plate:
+    """Titled panels in which a label keeps its style. With a `ylabel` they share one scale."""
+    height = 3.3 if len(content) <= min(columns, 2) else 2.3
+    figure, axes = theme.wrapped_panels(len(content), columns, height, credit, sharey=bool(ylabel))
+    labels = list(
+        dict.fromkeys(label for panel in content.values() for label in (*panel.bands, *panel.lines))
+    )
+    for (title, panel), axis in zip(content.items(), axes, strict=True):
+        drawn = {label: band.iloc[:, 0] for label, band in panel.bands.items()} | dict(panel.lines)
+        for label, series in drawn.items():
+            style = theme.line_style(labels.index(label))
+            axis.plot(
+                series.index, series, label=label, marker="o" if len(series) < 3 else "", **style
+            )
+            if label in panel.bands:
+                _, low, high = panel.bands[label].to_numpy().T
+                shade = axis.fill_between if len(series) > 1 else axis.vlines
+                shade(
+                    series.index,
+                    low,
+                    high,
+                    color=style["color"],
+                    alpha=0.22,
+                    linewidth=0 if len(series) > 1 else 6,
+                )
+        for marker, (label, series) in zip("ox+", panel.points.items(), strict=False):
+            axis.plot(series.index, series, marker, color=theme.INK, markersize=3, label=label)
+        axis.set_title(theme.SYMBOLS.get(title, title))
+        if xlabel == "Year":
+            theme.year_axis(axis)
+    figure.supxlabel(xlabel, fontsize="medium")
+    figure.supylabel(ylabel, fontsize="medium")
+    theme.legend_above(figure, axes, columns=3 if len(labels) > 3 else 4)
     return figure
 
 

@@ -104,11 +104,12 @@ def line_style(place: int) -> dict[str, Any]:
 
 
 def legend_above(figure: Plate, axes: Sequence[Axes] | np.ndarray, columns: int = 4) -> None:
-    entries = {}
+    entries: dict[str, Any] = {}
     for axis in np.ravel(np.array(axes, dtype=object)):
         handles, labels = axis.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
+    above: Any = "outside upper center"
+    figure.legend(list(entries.values()), list(entries), loc=above, ncols=columns)
 
 
 def year_axis(axis: Axes) -> None:

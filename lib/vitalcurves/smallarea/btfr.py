@@ -74,7 +74,12 @@ def _summarise(children: Array, women: Array, nodes: Array, prior: Array, levels
 
 
 def btfr(
-    children: Array, women: Array, q5: Array, level: float = 0.95, thesis_grid: bool = False, pattern_scale: float = 1.0
+    children: Array,
+    women: Array,
+    q5: Array,
+    level: float = 0.95,
+    thesis_grid: bool = False,
+    pattern_scale: float = 1.0,
 ) -> pd.DataFrame:
     """The posterior's summaries for each area, which are NaN where there are no women.
 

@@ -23,7 +23,12 @@ def describe(women: Array, level: Array, q5: Array) -> Array:
 
 def _terms(traits: Array) -> Array:
     shares, first, second = traits[:, :7], *np.triu_indices(7)
-    return np.c_[np.ones(len(traits)), traits, shares * (traits[:, 7:8] - 0.7), shares[:, first] * shares[:, second]]
+    return np.c_[
+        np.ones(len(traits)),
+        traits,
+        shares * (traits[:, 7:8] - 0.7),
+        shares[:, first] * shares[:, second],
+    ]
 
 
 def _regress(terms: Array, errors: Array) -> Array:
@@ -31,7 +36,9 @@ def _regress(terms: Array, errors: Array) -> Array:
     penalty = np.diag(np.r_[0, _RIDGE * centred.var(axis=0)])
     for _ in range(15):
         weighted = terms.T * weights
-        coefficients = np.linalg.solve(weighted @ terms + weights.sum() * penalty, weighted @ errors)
+        coefficients = np.linalg.solve(
+            weighted @ terms + weights.sum() * penalty, weighted @ errors
+        )
         # Wars and mass migration leave errors that nothing here can explain; they count for less.
         weights = 1 / (1 + ((errors - terms @ coefficients) / _TYPICAL_ERROR) ** 2)
     return coefficients
@@ -57,7 +64,13 @@ class Correction:
         whitening = np.linalg.inv(np.linalg.cholesky(np.cov(free.T))).T
         distance = np.linalg.norm((free - free.mean(axis=0)) @ whitening, axis=1)
         margins = np.quantile(np.abs([missed, errors]), 0.95, axis=1)
-        return cls(_regress(terms, errors), free.mean(axis=0), whitening.ravel(), np.quantile(distance, [0.99]), margins)
+        return cls(
+            _regress(terms, errors),
+            free.mean(axis=0),
+            whitening.ravel(),
+            np.quantile(distance, [0.99]),
+            margins,
+        )
 
     @classmethod
     def shipped(cls) -> "Correction":
@@ -67,4 +80,6 @@ class Correction:
         """The log correction, and the trust in it, which fades to zero outside what was learnt."""
         whitened = (traits[:, 1:] - self.centre) @ self.whitening.reshape(len(self.centre), -1)
         trust = np.clip(1 - 4 * (np.linalg.norm(whitened, axis=1) / self.reach - 1), 0, 1)
-        return trust * np.clip(_terms(traits) @ self.coefficients, -_LARGEST_CORRECTION, _LARGEST_CORRECTION), trust
+        return trust * np.clip(
+            _terms(traits) @ self.coefficients, -_LARGEST_CORRECTION, _LARGEST_CORRECTION
+        ), trust

@@ -8,7 +8,7 @@ from vitalcurves.ages import Array
 from vitalcurves.errors import InputError
 from vitalcurves.smallarea.btfr import btfr
 from vitalcurves.smallarea.calibration import Correction, describe
-from vitalcurves.smallarea.model import LOWEST_Q5, q5_from_infant_mortality
+from vitalcurves.smallarea.model import LOWEST_Q5, children_per_woman, q5_from_infant_mortality
 from vitalcurves.smallarea.pooling import pool
 from vitalcurves.tables import WOMEN, Areas
 
@@ -27,27 +27,44 @@ def _ratios(children: Array, women: Array, q5: Array) -> dict[str, Array]:
     # With over 85% of the women aged 25-34 the line goes below zero, and says nothing.
     xtfr = np.where(xtfr < 0, np.nan, xtfr) + 0.0
     surviving = 1 - 0.75 * q5
-    return {"itfr": itfr, "itfr_plus": itfr / surviving, "xtfr": xtfr, "xtfr_plus": xtfr / surviving}
+    return {
+        "itfr": itfr,
+        "itfr_plus": itfr / surviving,
+        "xtfr": xtfr,
+        "xtfr_plus": xtfr / surviving,
+    }
 
 
-def _recommended(rows: pd.DataFrame, mortality_known: bool, correction: Correction) -> pd.DataFrame:
+def _recommended(rows: pd.DataFrame, areas: Areas, correction: Correction) -> pd.DataFrame:
     children, exposure, q5 = (rows[name].to_numpy() for name in ("children", "exposure", "q5"))
     women, parent = rows[WOMEN].to_numpy(), pd.factorize(rows["parent"])[0]
     shape, rate = pool(children, exposure, parent)
     own = exposure / rate
 
-    # A small area's age shares are mostly noise, so it takes its parent's correction.
-    totals = rows.groupby(parent)[[*WOMEN, "children", "exposure"]].sum()
-    parent_level = (totals["children"] + 0.5) / totals["exposure"]
-    parents = describe(totals[WOMEN].to_numpy(), parent_level.to_numpy(), rows.groupby(parent)["q5"].mean().to_numpy())
-    mine, theirs = np.array(correction(describe(women, shape / rate, q5))), np.array(correction(parents))[:, parent]
-    shift, trust = own * mine + (1 - own) * theirs
+    # The correction reads a nation's past in its age shares. Those of a small area are noise, and
+    # those of a part of a country are made by migration, so both take the whole table's correction.
+    national = not areas.italian and (rows["parent"] == "").all()
+    level = (children.sum() + 0.5) / exposure.sum()
+    everyone, typical_q5 = (
+        women.sum(axis=0, keepdims=True),
+        np.array([np.average(q5, weights=exposure)]),
+    )
+    whole = np.array(correction(describe(everyone, level, typical_q5)))
+    if areas.age_pattern:
+        # Nothing need be inferred where the country's real age pattern is known.
+        shares = np.array([areas.age_pattern]) / sum(areas.age_pattern)
+        expected = (
+            children_per_woman(np.maximum(typical_q5, LOWEST_Q5), np.zeros(1), shares) @ everyone[0]
+        )
+        whole = np.array([np.log(exposure.sum() / expected), [1]])
+    mine = np.array(correction(describe(women, shape / rate, q5)))
+    shift, trust = own * national * mine + (1 - own * national) * whole
 
     unguided = np.hypot(correction.margins[1], 1.96 * own * rows["exposure_spread"].to_numpy())
-    margin = trust * correction.margins[0] + (1 - trust) * unguided
+    margin = trust * correction.margins[0 if national else 1] + (1 - trust) * unguided
     estimate = shape / rate * np.exp(shift)
     # High fertility has gone with high mortality, which would hide births.
-    hidden = 0 if mortality_known else np.clip(0.04 * (estimate - 1.5), 0, 0.2)
+    hidden = 0 if areas.mortality_known else np.clip(0.04 * (estimate - 1.5), 0, 0.2)
     below, above = (np.log(gammaincinv(shape, tail) / shape) for tail in (0.025, 0.975))
     return pd.DataFrame(
         {
@@ -61,7 +78,13 @@ def _recommended(rows: pd.DataFrame, mortality_known: bool, correction: Correcti
     )
 
 
-def small_area_tfr(areas: Areas, *, thesis_grid: bool = False, pattern_scale: float = 1.0, correction: Correction | None = None) -> pd.DataFrame:
+def small_area_tfr(
+    areas: Areas,
+    *,
+    thesis_grid: bool = False,
+    pattern_scale: float = 1.0,
+    correction: Correction | None = None,
+) -> pd.DataFrame:
     """Estimate each area's mean TFR over the five years before the count.
 
     Parameters
@@ -87,16 +110,40 @@ def small_area_tfr(areas: Areas, *, thesis_grid: bool = False, pattern_scale: fl
     if table.empty or not (counts >= 0).all(axis=None) or not {"q5", "q1"} & set(table):
         raise InputError(f"{areas.title}: every area needs children, women_15 to women_45, and q5.")
     children, women = counts["children"].to_numpy(), counts[WOMEN].to_numpy()
-    q5 = table["q5"].to_numpy(float) if "q5" in table else q5_from_infant_mortality(table["q1"].to_numpy(float))
-    posterior = btfr(children, women, np.maximum(q5, LOWEST_Q5), thesis_grid=thesis_grid, pattern_scale=pattern_scale)
-    labels = {"area": table["area"], "name": table.get("name", table["area"]), "parent": table.get("parent", "")}
-    result = pd.DataFrame({**labels, "children": children, "women": women.sum(axis=1), "q5": q5, **_ratios(children, women, q5)}).join(posterior)
+    q5 = (
+        table["q5"].to_numpy(float)
+        if "q5" in table
+        else q5_from_infant_mortality(table["q1"].to_numpy(float))
+    )
+    posterior = btfr(
+        children,
+        women,
+        np.maximum(q5, LOWEST_Q5),
+        thesis_grid=thesis_grid,
+        pattern_scale=pattern_scale,
+    )
+    labels = {
+        "area": table["area"],
+        "name": table.get("name", table["area"]),
+        "parent": table.get("parent", ""),
+    }
+    result = pd.DataFrame(
+        {
+            **labels,
+            "children": children,
+            "women": women.sum(axis=1),
+            "q5": q5,
+            **_ratios(children, women, q5),
+        }
+    ).join(posterior)
 
     usable = result["btfr"].notna()
     columns = ["estimate", "estimate_low", "estimate_high", "own_weight", "trust"]
     result[columns] = np.nan
     if usable.any():
         rows = result.join(counts[WOMEN])[usable]
-        result.loc[usable, columns] = _recommended(rows, areas.mortality_known, correction or Correction.shipped())
+        result.loc[usable, columns] = _recommended(rows, areas, correction or Correction.shipped())
     troubles = [result["women"] == 0, ~usable, children == 0, result["trust"] < 0.5]
-    return result.drop(columns=["trust", "exposure_spread"]).assign(status=np.select(troubles, list(AREA_STATUS), "ok"))
+    return result.drop(columns=["trust", "exposure_spread"]).assign(
+        status=np.select(troubles, list(AREA_STATUS), "ok")
+    )

@@ -41,14 +41,15 @@ def q5_from_infant_mortality(q1: Array) -> Array:
     return np.interp(q1, -np.expm1(-_death_rates(q5, 0 * q5)[:, 0]), q5)
 
 
-def children_per_woman(q5: Array, k: Array, pattern: Array) -> Array:
+def children_per_woman(q5: Array, k: Array, shares: Array) -> Array:
     """For each row of parameters, the surviving children per woman in each five-year group."""
     rates = _death_rates(q5, k)
-    log_alive = np.c_[-rates[:, 0], np.log1p(-q5)[:, None] - np.c_[0 * q5, 5 * rates[:, 1:].cumsum(axis=1)]]
+    log_alive = np.c_[
+        -rates[:, 0], np.log1p(-q5)[:, None] - np.c_[0 * q5, 5 * rates[:, 1:].cumsum(axis=1)]
+    ]
     at_one, alive = np.exp(log_alive[:, :1]), np.exp(log_alive[:, 1:])
     child_years = (1 + at_one) / 2 + 2 * (at_one + alive[:, :1])
     years = (alive[:, :-1] + alive[:, 1:])[:, 1:]  # 10-14 to 45-49, up to a constant
-    shares = softmax(_PATTERN_MEAN + pattern @ _PATTERN_AXES, axis=1)
     younger = np.c_[0 * q5, shares[:, :-1]]
     return child_years / 5 * (years[:, :-1] / years[:, 1:] * younger + shares) / 2
 
@@ -70,7 +71,9 @@ def _lattice() -> Array:
 
 
 @lru_cache(maxsize=700)
-def prior_nodes(q5: float, thesis_grid: bool = False, pattern_scale: float = 1.0) -> tuple[Array, Array]:
+def prior_nodes(
+    q5: float, thesis_grid: bool = False, pattern_scale: float = 1.0
+) -> tuple[Array, Array]:
     """Quadrature over the prior: children per woman at each node, and the nodes' weights."""
     a, b = mortality_prior(q5)
     if thesis_grid:
@@ -82,4 +85,5 @@ def prior_nodes(q5: float, thesis_grid: bool = False, pattern_scale: float = 1.0
         mortality = betaincinv(a, b, _lattice()[:, 0]).clip(max=0.95)
         normals = ndtri(ndtr(-2) + _lattice()[:, 1:] * (ndtr(2) - ndtr(-2)))
         weights = np.full(_NODES, 1 / _NODES)
-    return children_per_woman(mortality, normals[:, 0], pattern_scale * normals[:, 1:]), weights
+    shares = softmax(_PATTERN_MEAN + pattern_scale * normals[:, 1:] @ _PATTERN_AXES, axis=1)
+    return children_per_woman(mortality, normals[:, 0], shares), weights

@@ -18,7 +18,10 @@ def _parent_means(children: Array, exposure: Array, parent: np.ndarray, strength
     for _ in range(8):
         weight = strength / (strength + means * exposure)
         overall = (weight @ children + 0.5) / (weight @ exposure)
-        counted, exposed = np.bincount(parent, weight * children), np.bincount(parent, weight * exposure)
+        counted, exposed = (
+            np.bincount(parent, weight * children),
+            np.bincount(parent, weight * exposure),
+        )
         means = ((counted + strength) / (exposed + strength / overall))[parent]
     return means
 
@@ -43,4 +46,6 @@ def pool(children: Array, exposure: Array, parent: np.ndarray) -> tuple[Array, A
         return means_cost + prior - negative_binomial.sum()
 
     strength = float(np.exp(minimize_scalar(misfit, bounds=(-1, 8), options={"xatol": 1e-3}).x))
-    return children + strength, exposure + strength / _parent_means(children, exposure, parent, strength)
+    return children + strength, exposure + strength / _parent_means(
+        children, exposure, parent, strength
+    )

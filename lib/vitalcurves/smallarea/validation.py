@@ -27,7 +27,10 @@ def leave_each_country_out(national: pd.DataFrame) -> pd.DataFrame:
     """Every country's estimates, with a correction and margins learnt on the others."""
     countries = _countries(national)
     parts = [
-        small_area_tfr(Areas(national[countries == country]), correction=learn_correction(national[countries != country]))
+        small_area_tfr(
+            Areas(national[countries == country]),
+            correction=learn_correction(national[countries != country]),
+        )
         for country in np.unique(countries)
     ]
     return pd.concat(parts).merge(national[["area", "true_tfr", "published_q50"]])

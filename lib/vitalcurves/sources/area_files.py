@@ -16,7 +16,17 @@ from vitalcurves.tables import HIGHEST_Q5, WOMEN, Areas
 
 _Q5_WORDS = ["5q0", "u5mr", "child mortality", "under five mortality"]
 _SYNONYMS = {
-    "area": ["area code", "code", "geoid", "fips", "id", "municipality", "county", "district", "comune"],
+    "area": [
+        "area code",
+        "code",
+        "geoid",
+        "fips",
+        "id",
+        "municipality",
+        "county",
+        "district",
+        "comune",
+    ],
     "name": ["area name"],
     "parent": ["province", "state", "region"],
     "year": YEAR_WORDS,
@@ -33,21 +43,36 @@ def _name_columns(header: list[str]) -> list[str | None] | None:
     names = standard_names(header, _SYNONYMS)
     for place, cell in enumerate(header):
         found = re.fullmatch(r"(?:women|females?|w|f) ?(\d\d)(?: (?:to )?(\d\d))?", fold(cell))
-        if found and f"women_{found[1]}" in WOMEN and int(found[2] or int(found[1]) + 4) == int(found[1]) + 4:
+        if (
+            found
+            and f"women_{found[1]}" in WOMEN
+            and int(found[2] or int(found[1]) + 4) == int(found[1]) + 4
+        ):
             names[place] = f"women_{found[1]}"
     present = set(names)
-    return names if {"area", "children"} <= present or {"area", "age", "sex", "population"} <= present else None
+    return (
+        names
+        if {"area", "children"} <= present or {"area", "age", "sex", "population"} <= present
+        else None
+    )
 
 
-def _group_totals(file: TextFile, rows: pd.DataFrame, column: str, starts: range, who: str) -> pd.DataFrame:
+def _group_totals(
+    file: TextFile, rows: pd.DataFrame, column: str, starts: range, who: str
+) -> pd.DataFrame:
     """By area, the totals of five-year groups, each of which the rows must fill exactly."""
     areas = rows.drop_duplicates("area")
     rows = rows[rows[column].notna()]
     group = rows["lower"] // 5 * 5
     inside = (group.isin(starts) & (rows["upper"] <= group + 5)).to_numpy()
-    rows = rows[inside].assign(group=group[inside], width=lambda kept: kept["upper"] - kept["lower"])
+    rows = rows[inside].assign(
+        group=group[inside], width=lambda kept: kept["upper"] - kept["lower"]
+    )
     sums = rows.groupby(["area", "group"])[[column, "width"]].sum()
-    widths, totals = (sums[name].unstack().reindex(index=areas["area"], columns=starts) for name in ("width", column))
+    widths, totals = (
+        sums[name].unstack().reindex(index=areas["area"], columns=starts)
+        for name in ("width", column)
+    )
     for row, place in np.argwhere((widths != 5).to_numpy())[:1]:
         raise file.error(
             areas.index[row],
@@ -60,14 +85,24 @@ def _group_totals(file: TextFile, rows: pd.DataFrame, column: str, starts: range
 def _count(file: TextFile, rows: pd.DataFrame) -> pd.DataFrame:
     """From rows of `everyone` and `women` by area and age, to one row per area."""
     women = _group_totals(file, rows, "women", range(15, 50, 5), "women").set_axis(WOMEN, axis=1)
-    return women.assign(children=_group_totals(file, rows, "everyone", range(0, 5, 5), "children of both sexes")[0])
+    return women.assign(
+        children=_group_totals(file, rows, "everyone", range(0, 5, 5), "children of both sexes")[0]
+    )
 
 
 def _from_posas(posas: istat.Posas) -> Areas:
     rows = posas.rows.assign(everyone=posas.rows["men"] + posas.rows["women"])
     by_area = rows.groupby("area")
-    table = _count(posas.file, rows).assign(name=by_area["name"].first(), residents=by_area["everyone"].sum())
-    return Areas(italy.locate(table.reset_index(), posas.level), posas.title, posas.year, posas.notes, italian=True)
+    table = _count(posas.file, rows).assign(
+        name=by_area["name"].first(), residents=by_area["everyone"].sum()
+    )
+    return Areas(
+        italy.locate(table.reset_index(), posas.level),
+        posas.title,
+        posas.year,
+        posas.notes,
+        italian=True,
+    )
 
 
 def _probabilities(table: Table, name: str) -> pd.Series:
@@ -80,21 +115,42 @@ def _probabilities(table: Table, name: str) -> pd.Series:
 
 def _from_long(table: Table) -> pd.DataFrame:
     file, table = table.file, replace(table, text=table.text[~cells.is_total(table.text["age"])])
-    rows = cells.ages(file, table.text["age"]).assign(area=table.text["area"], sex=cells.sexes(file, table.text["sex"]))
+    rows = cells.ages(file, table.text["age"]).assign(
+        area=table.text["area"], sex=cells.sexes(file, table.text["sex"])
+    )
     rows["count"] = table.amounts(["population"])["population"]
     rows = classes.distinct(file, rows, ["area", "sex"]).reset_index(names="line")
     by_class = rows.groupby(["area", "lower", "upper"])["line"].min().to_frame()
-    by_class[["female", "male", "total"]] = rows.pivot(index=["area", "lower", "upper"], columns="sex", values="count").reindex(columns=["female", "male", "total"])
+    by_class[["female", "male", "total"]] = rows.pivot(
+        index=["area", "lower", "upper"], columns="sex", values="count"
+    ).reindex(columns=["female", "male", "total"])
     everyone = (by_class["female"] + by_class["male"]).fillna(by_class["total"])
-    return _count(file, by_class.assign(everyone=everyone, women=by_class["female"]).reset_index().set_index("line"))
+    return _count(
+        file,
+        by_class.assign(everyone=everyone, women=by_class["female"])
+        .reset_index()
+        .set_index("line"),
+    )
 
 
 def _from_wide(table: Table) -> pd.DataFrame:
     for name in set(WOMEN) - set(table.text):
-        raise table.file.error(table.header_line, f"no column {name}. Give women_15, women_20 … women_45.")
+        raise table.file.error(
+            table.header_line, f"no column {name}. Give women_15, women_20 … women_45."
+        )
     areas, counts = table.text["area"], table.amounts(["children", *WOMEN])
-    cells.refuse(table.file, areas.duplicated(), lambda line: f"{areas[line]} repeats line {(areas == areas[line]).idxmax()}.")
-    cells.refuse(table.file, counts.isna().any(axis=1), lambda line: f"{counts.loc[line].isna().idxmax()} is missing. A missing count is not a zero.")
+    cells.refuse(
+        table.file,
+        areas.duplicated(),
+        lambda line: f"{areas[line]} repeats line {(areas == areas[line]).idxmax()}.",
+    )
+    cells.refuse(
+        table.file,
+        counts.isna().any(axis=1),
+        lambda line: (
+            f"{counts.loc[line].isna().idxmax()} is missing. A missing count is not a zero."
+        ),
+    )
     return counts.set_index(areas)
 
 
@@ -124,10 +180,19 @@ def read_areas(file: TextFile, year: int | None) -> Areas:
         **{name: _probabilities(table, name) for name in text.columns.intersection(["q5", "q1"])}
     )
     first = labels.groupby(text["area"], sort=False)
-    cells.refuse(file, (labels != first.transform("first")).any(axis=1), lambda line: f"{text['area'][line]} has another name, parent or mortality above.")
+    cells.refuse(
+        file,
+        (labels != first.transform("first")).any(axis=1),
+        lambda line: f"{text['area'][line]} has another name, parent or mortality above.",
+    )
     counts = _from_wide(table) if "children" in text else _from_long(table)
     merged = labels.set_axis(text["area"])[~text["area"].duplicated().to_numpy()].join(counts)
-    return Areas(merged.reset_index(), file.path.name + (f", {year}" if "year" in text else ""), year, table.notes)
+    return Areas(
+        merged.reset_index(),
+        file.path.name + (f", {year}" if "year" in text else ""),
+        year,
+        table.notes,
+    )
 
 
 def read_mortality(file: TextFile) -> pd.Series:
@@ -135,7 +200,10 @@ def read_mortality(file: TextFile) -> pd.Series:
     life_table = istat.read_life_table(file)
     if life_table is not None:
         return life_table
-    synonyms = {"area": ["parent", "province", "province code", "code", "region", "state", "name"], "q5": _Q5_WORDS}
+    synonyms = {
+        "area": ["parent", "province", "province code", "code", "region", "state", "name"],
+        "q5": _Q5_WORDS,
+    }
 
     def name_columns(header: list[str]) -> list[str | None] | None:
         names = standard_names(header, synonyms)
@@ -143,7 +211,9 @@ def read_mortality(file: TextFile) -> pd.Series:
 
     table = find_table(file, name_columns)
     if table is None:
-        raise OtherKindOfFile(f"{file.path}: neither an ISTAT life table nor a table with 'q5' and 'parent' or 'area'.")
+        raise OtherKindOfFile(
+            f"{file.path}: neither an ISTAT life table nor a table with 'q5' and 'parent' or 'area'."
+        )
     keys = table.text["area"]
     cells.refuse(file, keys.duplicated(), lambda line: f"{keys[line]} appears twice.")
     return _probabilities(table, "q5").set_axis(keys)

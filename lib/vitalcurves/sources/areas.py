@@ -25,7 +25,9 @@ def _embedded(year: int | None) -> Areas:
             f"No comuni for {year}: the embedded data has {format_years(counts['year'])}. "
             f"Try: vitalcurves fetch istat --year {year}"
         )
-    table = counts[counts["year"] == year].drop(columns="year").join(italy.places()["name"], on="area")
+    table = (
+        counts[counts["year"] == year].drop(columns="year").join(italy.places()["name"], on="area")
+    )
     title = f"ISTAT resident population, 1 January {year} (embedded)"
     return Areas(italy.locate(table.reset_index(drop=True), "comune"), title, year, italian=True)
 
@@ -39,8 +41,14 @@ def _from_any_source(data: Location, year: int | None, embedded: bool) -> Areas:
             if not embedded:
                 raise
             notes = [f"{path.name} has no counts of children and women, and was not used."]
-    downloads = cached_files("istat", f"POSAS_{year or '*'}_it_Comuni.zip") if data is not False else []
-    areas = read_one(downloads[-1], lambda file: area_files.read_areas(file, year)) if downloads else _embedded(year)
+    downloads = (
+        cached_files("istat", f"POSAS_{year or '*'}_it_Comuni.zip") if data is not False else []
+    )
+    areas = (
+        read_one(downloads[-1], lambda file: area_files.read_areas(file, year))
+        if downloads
+        else _embedded(year)
+    )
     return replace(areas, notes=(*notes, *areas.notes))
 
 
@@ -53,7 +61,10 @@ def _mortality_from(path: Path, areas: Areas) -> pd.Series:
             q5 = q5.fillna(areas.table[key].str.casefold().map(by_key))
     if q5.isna().any():
         first = areas.table[q5.isna()].iloc[0]
-        raise InputError(f"{path}: has no mortality for {first.get('parent') or first['area']!r}, nor for {q5.isna().sum() - 1} more area(s).")
+        raise InputError(
+            f"{path}: has no mortality for {first.get('parent') or first['area']!r}, "
+            f"nor for {q5.isna().sum() - 1} more area(s)."
+        )
     return q5
 
 
@@ -84,19 +95,31 @@ def load_areas(
     if len(years) > 1 or (q5 is not None and mortality):
         raise InputError("Give one year, and either --q5 or --mortality but not both.")
     areas = _from_any_source(data, years[0], embedded)
+    if areas.italian:
+        note = "The recommended estimate is rescaled to Italy's age pattern of fertility (UN)."
+        areas = replace(
+            areas, age_pattern=italy.age_pattern(areas.year), notes=(*areas.notes, note)
+        )
     table, known = areas.table, True
     if q5 is None and not mortality and areas.italian and "province_code" in table:
-        mortality = next(iter(cached_files("istat", f"datiprovincialicompleti{areas.year}.zip")), None)
+        mortality = next(
+            iter(cached_files("istat", f"datiprovincialicompleti{areas.year}.zip")), None
+        )
     if q5 is not None:
         try:
             value = float(q5)
         except ValueError:
             value = np.nan
         if not 0 <= value <= HIGHEST_Q5:
-            raise InputError(f"q5 is {q5}, but must be a probability from 0 to {HIGHEST_Q5}, as in 0.004.")
+            raise InputError(
+                f"q5 is {q5}, but must be a probability from 0 to {HIGHEST_Q5}, as in 0.004."
+            )
         table, note = table.assign(q5=value), f"Child mortality is {value:g} everywhere, as given."
     elif mortality:
-        table, note = table.assign(q5=_mortality_from(Path(mortality), areas)), f"Child mortality is from {Path(mortality).name}."
+        table, note = (
+            table.assign(q5=_mortality_from(Path(mortality), areas)),
+            f"Child mortality is from {Path(mortality).name}.",
+        )
     elif "q5" in table or "q1" in table:
         note = f"Child mortality is from the column {'q5' if 'q5' in table else 'q1, through the Wilmoth model'}."
     elif areas.italian:

@@ -31,7 +31,9 @@ def _equal_area(shapes: gpd.GeoSeries, path: Path) -> gpd.GeoSeries:
     shapes = shapes.to_crs("EPSG:4326")
     west, south, east, north = shapes.total_bounds
     if not (-181 <= west <= east <= 361 and -90 <= south <= north <= 90):
-        raise InputError(f"{path}: the coordinates are not longitude and latitude. Save it in WGS 84.")
+        raise InputError(
+            f"{path}: the coordinates are not longitude and latitude. Save it in WGS 84."
+        )
     middle = shapes.bounds.median()
     return shapes.to_crs(f"+proj=laea +lat_0={middle['miny']:.2f} +lon_0={middle['minx']:.2f}")
 
@@ -46,13 +48,19 @@ def load_boundaries(areas: Areas, geojson: str | Path | None = None) -> gpd.GeoS
     path, codes = Path(geojson or DATA / "comuni.geojson.gz"), pd.Index(areas.table["area"])
     shapes = _read_geojson(path)
     if not geojson and len(codes[0]) == 3:
-        shapes = shapes.assign(area=shapes["area"].str[:3]).set_geometry(shapes.make_valid()).dissolve("area", as_index=False)
+        shapes = (
+            shapes.assign(area=shapes["area"].str[:3])
+            .set_geometry(shapes.make_valid())
+            .dissolve("area", as_index=False)
+        )
     keys = [shapes[name].astype(str) for name in shapes.columns.drop("geometry")]
     keys += [key.str.zfill(len(codes[0])) for key in keys]
     key = max(keys, key=lambda values: codes.isin(values).sum())
     if not codes.isin(key).any():
         if geojson:
-            raise InputError(f"{path}: no property holds the table's area codes, such as {codes[0]!r}.")
+            raise InputError(
+                f"{path}: no property holds the table's area codes, such as {codes[0]!r}."
+            )
         return None
     matched = shapes.geometry.set_axis(key)[key.isin(codes).to_numpy()]
     return _equal_area(matched, path)

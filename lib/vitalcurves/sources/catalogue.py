@@ -75,7 +75,9 @@ def _restrict(series: Schedules, start: int, stop: int) -> tuple[list[Schedule],
         low, high = start - ages.span[0] % 1, stop - ages.span[0] % 1
         cut = ages.take((ages.upper > low) & (ages.lower < high) & ~ages.within(low, high))
         if len(cut):
-            notes.append(f"Left out ages {', '.join(cut.labels)}: only partly within {start}-{stop - 1}.")
+            notes.append(
+                f"Left out ages {', '.join(cut.labels)}: only partly within {start}-{stop - 1}."
+            )
         return ages.within(low, high)
 
     kept, gaps = [], []
@@ -116,8 +118,8 @@ def load(
     years : int, str or list, optional
         Such as ``2010``, ``"1990-2010"`` or ``"1999,2003"``. By default, every year.
     data : path, optional
-        A file or folder that is tried before the download cache and the embedded data. By default, the environment
-        variable ``VITALCURVES_DATA``. False means the embedded data alone.
+        A file or folder that is tried before the download cache and the embedded data. By default,
+        the environment variable ``VITALCURVES_DATA``. False means the embedded data alone.
     ages : str
         The completed ages to keep.
     embedded : bool
@@ -137,7 +139,8 @@ def load(
         if isinstance(country, str) and countries.identity(country) not in set(on_hand):
             listed = list(country.split(","))
         keys = list(dict.fromkeys(_find(name, on_hand, places) for name in listed))
-    items, notes, existing = [], [], set()
+    items, existing = [], set()
+    notes: list[str] = []
     for key in keys:
         series = on_hand[key]
         notes += series.notes

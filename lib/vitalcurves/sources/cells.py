@@ -86,7 +86,9 @@ def amounts(file: TextFile, column: pd.Series, name: str, decimal: str = ".") ->
         hint = f" with {decimal!r} as the decimal mark (see --decimal)" if other_mark else ""
         return f"{name} is {text!r}, which is not a number{hint}."
 
-    values = pd.Series(parse_each(file, column, partial(parse_number, decimal=decimal), cause), column.index, float)
+    values = pd.Series(
+        parse_each(file, column, partial(parse_number, decimal=decimal), cause), column.index, float
+    )
     refuse(file, values < 0, lambda line: f"{name} is {values[line]:g}, and cannot be negative.")
     return values
 
@@ -104,7 +106,9 @@ def parse_year(text: str) -> int | None:
 
 
 def years(file: TextFile, column: pd.Series) -> pd.Series:
-    return pd.Series(parse_each(file, column, parse_year, lambda text: f"{text!r} is not a year."), column.index)
+    return pd.Series(
+        parse_each(file, column, parse_year, lambda text: f"{text!r} is not a year."), column.index
+    )
 
 
 def is_date(text: str) -> bool:
@@ -127,7 +131,9 @@ def ages(file: TextFile, column: pd.Series) -> pd.DataFrame:
     return pd.DataFrame(bounds, index=column.index, columns=["lower", "upper"])
 
 
-def words(file: TextFile, column: pd.Series, name: str, meanings: Mapping[str, Sequence[str]]) -> pd.Series:
+def words(
+    file: TextFile, column: pd.Series, name: str, meanings: Mapping[str, Sequence[str]]
+) -> pd.Series:
     """Each cell as the key of `meanings` whose words include it, in any case."""
     lookup = {word: key for key, spellings in meanings.items() for word in (key, *spellings)}
     found = parse_each(

@@ -19,7 +19,15 @@ from vitalcurves.tables import Census
 
 _SYNONYMS = {
     "age": AGE_WORDS,
-    "ever_married": ["evermarr", "evermarried", "marital status", "civil status", "stato civile", "married", "status"],
+    "ever_married": [
+        "evermarr",
+        "evermarried",
+        "marital status",
+        "civil status",
+        "stato civile",
+        "married",
+        "status",
+    ],
     "total": ["totale", "women", "persons"],
     "count": ["n", "number", "frequency", "freq"],
     "weight": ["weights", "survey weight", "sample weight", "wt"],
@@ -27,8 +35,35 @@ _SYNONYMS = {
 }
 _YES_NO = {"yes": ["1", "y", "true", "t", "si", "sì"], "no": ["0", "n", "false", "f"]}
 _STATUS = {
-    "married": ["yes", *_YES_NO["yes"], "ever married", "currently married", "widowed", "widow", "widower", "divorced", "separated", "remarried", "coniugata", "coniugato", "vedova", "vedovo", "divorziata", "divorziato"],
-    "single": ["no", *_YES_NO["no"], "never married", "never", "unmarried", "spinster", "bachelor", "nubile", "celibe"],
+    "married": [
+        "yes",
+        *_YES_NO["yes"],
+        "ever married",
+        "currently married",
+        "widowed",
+        "widow",
+        "widower",
+        "divorced",
+        "separated",
+        "remarried",
+        "coniugata",
+        "coniugato",
+        "vedova",
+        "vedovo",
+        "divorziata",
+        "divorziato",
+    ],
+    "single": [
+        "no",
+        *_YES_NO["no"],
+        "never married",
+        "never",
+        "unmarried",
+        "spinster",
+        "bachelor",
+        "nubile",
+        "celibe",
+    ],
     "missing": [word.replace("-", " ") for word in cells.MISSING],
 }
 _BOTSWANA = "Botswana Demographic and Health Survey 1988 (embedded counts)"
@@ -43,23 +78,36 @@ def _ages(table: Table, counted: bool) -> tuple[pd.DataFrame, list[str]]:
         exact = cells.parse_number(text.replace(",", "."))
         return parse_age(text) or ((exact, exact) if exact and 0 < exact <= OLDEST_AGE else None)
 
-    bounds = pd.DataFrame(cells.parse_each(table.file, column, parse, cells.not_an_age), column.index, ["lower", "upper"])
+    bounds = pd.DataFrame(
+        cells.parse_each(table.file, column, parse, cells.not_an_age),
+        column.index,
+        ["lower", "upper"],
+    )
     bare, starts = bounds["upper"].isna(), bounds["lower"].unique()
     if (bounds["lower"] == bounds["upper"]).any():
-        return bounds.assign(upper=bounds["upper"].fillna(bounds["lower"])), ["Ages have fractions, so they are taken as exact."]
+        return bounds.assign(upper=bounds["upper"].fillna(bounds["lower"])), [
+            "Ages have fractions, so they are taken as exact."
+        ]
     # A few people's ages can skip years; only counts, or many round ages, imply wider groups.
     if not counted and not (len(starts) > 3 and (starts % 5 == 0).all()):
         bounds.loc[bare, "upper"] = bounds["lower"] + 1
     closed = classes.closed(table.file, bounds, []).sort_index()
     widest = (closed["upper"] - closed["lower"])[bare].max()
-    return closed, [f"Each age is taken as the start of a {widest:g}-year group."] if widest > 1 else []
+    return closed, [
+        f"Each age is taken as the start of a {widest:g}-year group."
+    ] if widest > 1 else []
 
 
 def _covariate(table: Table, name: str) -> pd.Series:
     """Numbers if every cell is one, 0 and 1 for no and yes, and otherwise text."""
     table.require(name)
     texts = table.text[name].unique()
-    answers = {word: float(key == "yes") for key, words in _YES_NO.items() for word in (key, *words) if word not in ("t", "f")}
+    answers = {
+        word: float(key == "yes")
+        for key, words in _YES_NO.items()
+        for word in (key, *words)
+        if word not in ("t", "f")
+    }
     if all(text.casefold() in answers for text in texts):
         return table.text[name].map({text: answers[text.casefold()] for text in texts}).astype(int)
     for decimal in ".,":
@@ -85,7 +133,11 @@ def _from_table(table: Table, by: Sequence[str], sex: str | None) -> tuple[pd.Da
     rows, age_notes = _ages(table, counted="total" in text or "count" in text)
     if "total" in text:
         rows[["ever_married", "total"]] = table.amounts(["ever_married", "total"])
-        cells.refuse(file, rows["ever_married"] > rows["total"], lambda line: "more have married than the total.")
+        cells.refuse(
+            file,
+            rows["ever_married"] > rows["total"],
+            lambda line: "more have married than the total.",
+        )
     else:
         status = cells.words(file, text["ever_married"], "ever_married", _STATUS)
         rows["total"] = table.amounts(["count"])["count"] if "count" in text else 1.0
@@ -93,10 +145,18 @@ def _from_table(table: Table, by: Sequence[str], sex: str | None) -> tuple[pd.Da
     rows["weight"] = table.amounts(["weight"])["weight"] if "weight" in text else 1.0
     unknown = rows.isna().any(axis=1)
     if unknown.any():
-        notes.append(f"{unknown.sum()} row(s) with a missing value were left out, the first on line {unknown.idxmax()}.")
+        notes.append(
+            f"{unknown.sum()} row(s) with a missing value were left out, the first on line {unknown.idxmax()}."
+        )
     if "total" in text:
         twice = text.drop(columns=["ever_married", "total"]).duplicated()
-        cells.refuse(file, twice, lambda line: "this age repeats an earlier row, with the same values in every other column.")
+        cells.refuse(
+            file,
+            twice,
+            lambda line: (
+                "this age repeats an earlier row, with the same values in every other column."
+            ),
+        )
     for name in by:
         rows[name] = _covariate(table, name)
     return rows[~unknown], [*notes, *age_notes]
@@ -106,7 +166,11 @@ def _from_posas(posas: istat.Posas, by: Sequence[str], sex: str | None) -> pd.Da
     rows = posas.rows
     places = italy.locate(rows, posas.level)
     columns = {
-        "comune": {"comune": rows["name"] + " (" + rows["area"] + ")", "province": places.get("parent"), "region": places.get("region")},
+        "comune": {
+            "comune": rows["name"] + " (" + rows["area"] + ")",
+            "province": places.get("parent"),
+            "region": places.get("region"),
+        },
         "provincia": {"province": rows["name"], "region": places.get("region")},
         "regione": {"region": rows["name"]},
     }[posas.level]
@@ -116,8 +180,18 @@ def _from_posas(posas: istat.Posas, by: Sequence[str], sex: str | None) -> pd.Da
     for chosen in ["female", "male"] if "sex" in by and not sex else [sex or "female"]:
         people = "women" if chosen == "female" else "men"
         married = rows[people] - rows.get(f"single_{people}", np.nan)
-        cells.refuse(posas.file, ~(married >= 0), lambda line: "marital status is missing, or exceeds the total. ISTAT's provisional files have none.")
-        parts.append(rows[["lower", "upper"]].assign(ever_married=married, total=rows[people], weight=1.0, sex=chosen, **columns))
+        cells.refuse(
+            posas.file,
+            ~(married >= 0),
+            lambda line: (
+                "marital status is missing, or exceeds the total. ISTAT's provisional files have none."
+            ),
+        )
+        parts.append(
+            rows[["lower", "upper"]].assign(
+                ever_married=married, total=rows[people], weight=1.0, sex=chosen, **columns
+            )
+        )
     return pd.concat(parts)
 
 
@@ -130,15 +204,24 @@ def _read(file: TextFile, by: Sequence[str], sex: str | None, ages: Ages | None)
             return None
         for name in (name for key, name in asked.items() if key not in map(fold, header)):
             raise unknown_name(f"column in {file.path}:", name, filter(None, header))
-        return [name or asked.get(fold(cell)) or f"other {place}" for place, (name, cell) in enumerate(zip(names, header, strict=True))]
+        return [
+            name or asked.get(fold(cell)) or f"other {place}"
+            for place, (name, cell) in enumerate(zip(names, header, strict=True))
+        ]
 
     if posas := istat.read_posas(file):
         rows, title, ages = _from_posas(posas, by, sex), posas.title, ages or _POSAS_AGES
-        notes = [*posas.notes, f"Ages {ages} are used, for {'both sexes' if 'sex' in by and not sex else sex or 'female'}; see --ages and --sex."]
+        notes = [
+            *posas.notes,
+            f"Ages {ages} are used, for {'both sexes' if 'sex' in by and not sex else sex or 'female'}; "
+            "see --ages and --sex.",
+        ]
     elif table := find_table(file, name_columns):
         (rows, notes), title = _from_table(table, by, sex), file.path.name
     else:
-        raise OtherKindOfFile(f"{file.path}: found no header with 'age' and 'ever_married'. Line 1 reads {file.head[0][:80]!r}.")
+        raise OtherKindOfFile(
+            f"{file.path}: found no header with 'age' and 'ever_married'. Line 1 reads {file.head[0][:80]!r}."
+        )
     if ages:
         start, stop = parse_ages(ages)
         rows = rows[(rows["lower"] >= start) & (rows["upper"] <= stop)]
@@ -146,7 +229,12 @@ def _read(file: TextFile, by: Sequence[str], sex: str | None, ages: Ages | None)
 
 
 def load_census(
-    data: Location = None, by: str | Sequence[str] = (), *, sex: str | None = None, ages: Ages | None = None, embedded: bool = True
+    data: Location = None,
+    by: str | Sequence[str] = (),
+    *,
+    sex: str | None = None,
+    ages: Ages | None = None,
+    embedded: bool = True,
 ) -> Census:
     """Load current-status data on first marriage, collapsed to counts.
 
@@ -163,7 +251,9 @@ def load_census(
     embedded : bool
         Whether a `data` that holds other kinds of table may be passed over.
     """
-    names = list(dict.fromkeys(filter(None, map(str.strip, by.split(",") if isinstance(by, str) else by))))
+    names = list(
+        dict.fromkeys(filter(None, map(str.strip, by.split(",") if isinstance(by, str) else by)))
+    )
     if sex not in (None, "female", "male"):
         raise unknown_name("sex", str(sex), ["female", "male"])
     for name in set(names) & Census.RESERVED:
@@ -179,7 +269,11 @@ def load_census(
             notes = (f"{path.name} has no table of marital status, and was not used.",)
     if sex == "male":
         raise InputError("The embedded survey has only women. Give a file for men.")
-    return replace(read_one(DATA / "botswana-1988.csv", lambda file: _read(file, names, sex, ages)), title=_BOTSWANA, notes=notes)
+    return replace(
+        read_one(DATA / "botswana-1988.csv", lambda file: _read(file, names, sex, ages)),
+        title=_BOTSWANA,
+        notes=notes,
+    )
 
 
 def example_table(name: str) -> pd.DataFrame:

@@ -12,14 +12,18 @@ from vitalcurves.sources.files import TextFile
 def closed(file: TextFile, rows: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     """Sort the rows of each series, and give bare ages and open classes their neighbours' width."""
     rows = rows.sort_values([*keys, "lower"], kind="stable")
-    series = rows.groupby(list(keys), sort=False).ngroup().to_numpy() if keys else np.zeros(len(rows))
+    series = (
+        rows.groupby(list(keys), sort=False).ngroup().to_numpy() if keys else np.zeros(len(rows))
+    )
     lower, upper = rows["lower"], rows["upper"]
     rises = lower.groupby(series).diff()
     step = rises.where(np.isfinite(rises) & (rises > 0)).groupby(series).transform("min").fillna(1)
     refuse(
         file,
         upper.isna() & (step == 5) & (lower % 5 == 2),
-        lambda line: "this age looks like the middle of a five-year group. Write groups as 15-19, 20-24 and so on.",
+        lambda line: (
+            "this age looks like the middle of a five-year group. Write groups as 15-19, 20-24 and so on."
+        ),
     )
     upper = upper.where(upper.notna(), lower + step)
     widths = (upper - lower).where(np.isfinite(upper - lower)).groupby(series)
@@ -36,7 +40,9 @@ def distinct(file: TextFile, rows: pd.DataFrame, keys: Sequence[str]) -> pd.Data
     for place in np.flatnonzero(clashes)[:1]:
         first, second = sorted(rows.index[place : place + 2])
         verb = "repeats" if (bounds[place] == bounds[place + 1]).all() else "overlaps"
-        raise file.error(second, f"this age {verb} the one on line {first}, for the same {' and '.join(keys)}.")
+        raise file.error(
+            second, f"this age {verb} the one on line {first}, for the same {' and '.join(keys)}."
+        )
     return rows
 
 

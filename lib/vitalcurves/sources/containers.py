@@ -24,7 +24,14 @@ MAX_ROWS = 10 * 10**6
 MAX_CELLS = 100 * 10**6
 MAX_MEMBERS = 5000
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".xlsx", ".gz", ".zip"}
-_DAMAGE = (EOFError, zlib.error, zipfile.BadZipFile, gzip.BadGzipFile, RuntimeError, NotImplementedError)
+_DAMAGE = (
+    EOFError,
+    zlib.error,
+    zipfile.BadZipFile,
+    gzip.BadGzipFile,
+    RuntimeError,
+    NotImplementedError,
+)
 
 
 @dataclass(frozen=True)
@@ -51,7 +58,9 @@ class Member:
 
 
 def too_large(path: Path, what: str, limit: int) -> InputError:
-    return InputError(f"{path}: over the limit of {limit:,} {what}. Split it, or keep only what you need.")
+    return InputError(
+        f"{path}: over the limit of {limit:,} {what}. Split it, or keep only what you need."
+    )
 
 
 def _is_table(name: str) -> bool:
@@ -65,7 +74,9 @@ def list_files(path: Path, any_kind: bool = False) -> list[Path]:
         raise InputError(f"{path}: no such file or folder.")
     if not path.is_dir():
         return [path]
-    return sorted(child for child in path.iterdir() if child.is_file() and (any_kind or _is_table(child.name)))
+    return sorted(
+        child for child in path.iterdir() if child.is_file() and (any_kind or _is_table(child.name))
+    )
 
 
 def _cell_text(cell: Any) -> str:
@@ -103,6 +114,10 @@ def _worksheets(path: Path) -> Iterator[Member]:
         yield Member(name, partial(io.BytesIO, content), is_sheet=True)
 
 
+def _open_plain(path: Path) -> IO[bytes]:
+    return path.open("rb")
+
+
 def _open_entry(path: Path, entry: zipfile.ZipInfo) -> IO[bytes]:
     with zipfile.ZipFile(path) as archive:
         return archive.open(entry)
@@ -125,7 +140,9 @@ def _unzipped(path: Path) -> Iterator[Member]:
         return
     for entry in entries:
         if _is_table(entry.filename) and not entry.is_dir():
-            yield Member(path / PurePosixPath(entry.filename).name, partial(_open_entry, path, entry))
+            yield Member(
+                path / PurePosixPath(entry.filename).name, partial(_open_entry, path, entry)
+            )
 
 
 def members(path: Path) -> Iterator[Member]:
@@ -135,7 +152,7 @@ def members(path: Path) -> Iterator[Member]:
             raise InputError(f"{file}: not an ordinary file. Save the table to a file first.")
         if file.stat().st_size > MAX_FILE_BYTES:
             raise too_large(file, "bytes", MAX_FILE_BYTES)
-        plain = Member(file, partial(file.open, "rb"))
+        plain = Member(file, partial(_open_plain, file))
         magic = plain.head()
         if magic.startswith(b"\x1f\x8b"):
             yield Member(file, partial(gzip.open, file, "rb"))  # type: ignore[arg-type]

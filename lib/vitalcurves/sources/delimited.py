@@ -35,7 +35,9 @@ class Table:
         usual = "." if self.separator == "," else None
         every = pd.concat([self.text[name].drop_duplicates() for name in columns])
         decimal = cells.decimal_mark(self.file, every, usual)
-        return pd.DataFrame({name: cells.amounts(self.file, self.text[name], name, decimal) for name in columns})
+        return pd.DataFrame(
+            {name: cells.amounts(self.file, self.text[name], name, decimal) for name in columns}
+        )
 
     def require(self, *columns: str) -> None:
         """Refuse an empty cell in any of these columns that the table has."""
@@ -50,12 +52,16 @@ def fold(heading: str) -> str:
     return re.sub(r"[\W_]+", " ", re.sub(r"\(.*?\)|\[.*?\]", "", plain)).strip()
 
 
-def standard_names(header: Sequence[str], synonyms: Mapping[str, Sequence[str]]) -> list[str | None]:
+def standard_names(
+    header: Sequence[str], synonyms: Mapping[str, Sequence[str]]
+) -> list[str | None]:
     """Each heading's standard name. Of several candidates for one, the first listed wins."""
     folded = [fold(cell) for cell in header]
     names: dict[str, str] = {}
     for name, words in synonyms.items():
-        best = next((word for word in (fold(name), *words) if word in folded and word not in names), None)
+        best = next(
+            (word for word in (fold(name), *words) if word in folded and word not in names), None
+        )
         if best:
             names[best] = name
     return [names.get(word) for word in folded]
@@ -92,13 +98,17 @@ def _split(file: TextFile, header_line: int, separator: str, width: int) -> pd.D
     except pd.errors.ParserError as error:
         found = re.search(r"(line|row) (\d+)", str(error))
         line = header_line + (int(found[2]) - (found[1] == "line") if found else 1)
-        raise file.error(line, "a quotation mark is never closed, or there are too many values.") from None
+        raise file.error(
+            line, "a quotation mark is never closed, or there are too many values."
+        ) from None
     trimmed, breaks = {}, np.zeros(len(raw), dtype=int)
     for place in raw:
         codes, texts = pd.factorize(raw[place].to_numpy())
         trimmed[place] = np.array([text.strip() for text in texts], dtype=object)[codes]
         breaks += np.array([text.count("\n") for text in texts], dtype=int)[codes]
-    return pd.DataFrame(trimmed, header_line + 1 + np.arange(len(raw)) + breaks.cumsum() - breaks, dtype=object)
+    return pd.DataFrame(
+        trimmed, header_line + 1 + np.arange(len(raw)) + breaks.cumsum() - breaks, dtype=object
+    )
 
 
 def _is_footnote(row: Sequence[str]) -> bool:
@@ -107,7 +117,9 @@ def _is_footnote(row: Sequence[str]) -> bool:
     return wordy and not any(re.fullmatch(r"[-+\d.,–]+", cell) for cell in row[1:])
 
 
-def _read_rows(file: TextFile, header_line: int, separator: str, header: list[str], names: Sequence[str | None]) -> Table:
+def _read_rows(
+    file: TextFile, header_line: int, separator: str, header: list[str], names: Sequence[str | None]
+) -> Table:
     used = {name: place for place, name in enumerate(names) if name}
     for name in used:
         if names.count(name) > 1:
@@ -120,7 +132,10 @@ def _read_rows(file: TextFile, header_line: int, separator: str, header: list[st
     last = len(rows)
     while last and len(rows) - last < 50 and _is_footnote(rows.iloc[last - 1].tolist()):
         last -= 1
-    notes = [f"{file.path.name}: passed over a footnote from line {line}." for line in rows.index[last : last + 1]]
+    notes = [
+        f"{file.path.name}: passed over a footnote from line {line}."
+        for line in rows.index[last : last + 1]
+    ]
     rows = rows.iloc[:last]
     if rows.empty:
         raise file.error(header_line, "there are no rows below the header.")

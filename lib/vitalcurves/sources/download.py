@@ -21,7 +21,9 @@ def _attempt(url: str, target: Path, label: str | None) -> None:
             reply.raise_for_status()
         if reply.is_error:
             body = next(reply.iter_bytes(4096), b"").decode(errors="replace")
-            raise InputError(f"{url}: the server answered {reply.status_code}. {error_text(body)}".strip())
+            raise InputError(
+                f"{url}: the server answered {reply.status_code}. {error_text(body)}".strip()
+            )
         size = int(reply.headers.get("content-length", 0)) or None
         bar = tqdm(total=size, desc=label, unit="B", unit_scale=True, disable=label is None)
         with bar, target.open("wb") as file:
@@ -29,7 +31,9 @@ def _attempt(url: str, target: Path, label: str | None) -> None:
                 file.write(block)
                 bar.update(reply.num_bytes_downloaded - bar.n)
                 if max(file.tell(), size or 0) > containers.MAX_FILE_BYTES:
-                    raise containers.too_large(Path(label or "The reply"), "bytes", containers.MAX_FILE_BYTES)
+                    raise containers.too_large(
+                        Path(label or "The reply"), "bytes", containers.MAX_FILE_BYTES
+                    )
 
 
 def error_text(body: str) -> str:
@@ -48,5 +52,7 @@ def download(url: str, target: Path, label: str | None = None) -> None:
         except httpx.HTTPError as error:
             if wait is None:
                 cause = str(error).splitlines()[0] if str(error) else type(error).__name__
-                raise InputError(f"{url}: failed {len(RETRY_WAITS) + 1} times ({cause}). Nothing was changed.") from None
+                raise InputError(
+                    f"{url}: failed {len(RETRY_WAITS) + 1} times ({cause}). Nothing was changed."
+                ) from None
             time.sleep(wait)

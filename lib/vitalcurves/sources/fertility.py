@@ -32,7 +32,9 @@ def read_member(member: Member) -> Records:
 def read_path(path: Path) -> Mapping[str, Schedules]:
     """Every population in a file or folder, by identity."""
     stamps = [(file.resolve(), file.stat()) for file in list_files(path)]
-    return _read_unchanged(path, (all_options(), *((file, s.st_mtime_ns, s.st_size) for file, s in stamps)))
+    return _read_unchanged(
+        path, (all_options(), *((file, s.st_mtime_ns, s.st_size) for file, s in stamps))
+    )
 
 
 def _merit(series: Schedules) -> tuple[bool, bool, int]:

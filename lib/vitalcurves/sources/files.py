@@ -24,7 +24,9 @@ _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
 _HEAD_LINES = 50
-_WEB_PAGE = re.compile(r"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*<(!doctype|html|head|body|meta|script)", re.I | re.S)
+_WEB_PAGE = re.compile(
+    r"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*<(!doctype|html|head|body|meta|script)", re.I | re.S
+)
 
 
 class OtherKindOfFile(InputError):
@@ -76,11 +78,17 @@ def _read_within_limit(member: Member) -> bytes:
 def read_text(member: Member) -> TextFile:
     path, head = member.path, member.head()
     if head.startswith((b"\xd0\xcf\x11\xe0", b"%PDF", b"PK\x03\x04", b"\x1f\x8b")):
-        raise OtherKindOfFile(f"{path}: an old Excel file, a PDF or a packed file. Save the table as CSV or .xlsx.")
+        raise OtherKindOfFile(
+            f"{path}: an old Excel file, a PDF or a packed file. Save the table as CSV or .xlsx."
+        )
     try:
-        text, guessed = _decode(_read_within_limit(member), "utf-8" if member.is_sheet else option("encoding"))
+        text, guessed = _decode(
+            _read_within_limit(member), "utf-8" if member.is_sheet else option("encoding")
+        )
     except UnicodeError:
-        raise InputError(f"{path}: not text in a known encoding. Name it with --encoding.") from None
+        raise InputError(
+            f"{path}: not text in a known encoding. Name it with --encoding."
+        ) from None
     if "\0" in text:
         raise OtherKindOfFile(f"{path}: not a text table. Save it as CSV or .xlsx.")
     if not text.strip():
@@ -114,5 +122,7 @@ def read_one(path: Path, read: Callable[[TextFile], Parsed]) -> Parsed:
     """The one table of its kind in a file or folder."""
     found, _ = read_each(path, lambda member: (member.path.name, read(read_text(member))))
     if len(found) > 1:
-        raise InputError(f"{path}: holds more than one such table ({found[0][0]}, {found[1][0]}). Give just one.")
+        raise InputError(
+            f"{path}: holds more than one such table ({found[0][0]}, {found[1][0]}). Give just one."
+        )
     return found[0][1]

@@ -74,5 +74,3 @@ def read(file: TextFile, header: int) -> Records:
     # Pooled and one-country files may be of different editions, so they are never mixed.
     family = "HFD" if pooled else f"HFD {rows['population'].iloc[0]}"
     return Records(file, classes.distinct(file, rows, KEYS), Source(credit), file.notes, family)
-
-

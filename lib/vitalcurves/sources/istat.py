@@ -42,7 +42,12 @@ class Posas:
 
 def read_posas(file: TextFile) -> Posas | None:
     for level, digits in _LEVELS.items():
-        synonyms = {"area": [f"codice {level}"], "name": [level, "denominazione"], "age": ["eta"], **_COUNTS}
+        synonyms = {
+            "area": [f"codice {level}"],
+            "name": [level, "denominazione"],
+            "age": ["eta"],
+            **_COUNTS,
+        }
 
         def name_columns(header: list[str], synonyms: dict = synonyms) -> list[str | None] | None:
             names = standard_names(header, synonyms)
@@ -52,12 +57,21 @@ def read_posas(file: TextFile) -> Posas | None:
             table = replace(table, text=table.text[~cells.is_total(table.text["age"])])
             table.require("area", "men", "women")
             text = table.text.replace({"age": {"100 e oltre": "100", "100 e più": "100"}})
-            rows = cells.ages(file, text["age"]).assign(area=text["area"].str.zfill(digits), name=text["name"])
+            rows = cells.ages(file, text["age"]).assign(
+                area=text["area"].str.zfill(digits), name=text["name"]
+            )
             # These are whole people, so a point or a comma can only group thousands.
             for name in text.columns.intersection(list(_COUNTS)):
-                decimal = "," if text[name].drop_duplicates().str.contains(r"\.\d{3}$|,\d{1,2}$").any() else "."
+                decimal = (
+                    ","
+                    if text[name].drop_duplicates().str.contains(r"\.\d{3}$|,\d{1,2}$").any()
+                    else "."
+                )
                 rows[name] = cells.amounts(file, text[name], name.replace("_", " "), decimal)
-            dated = re.search(r"gennaio (\d{4})|POSAS_(\d{4})", " ".join([*file.head[: table.header_line], file.path.name]))
+            dated = re.search(
+                r"gennaio (\d{4})|POSAS_(\d{4})",
+                " ".join([*file.head[: table.header_line], file.path.name]),
+            )
             year = int(dated[1] or dated[2]) if dated else None
             return Posas(file, classes.distinct(file, rows, ["area"]), level, year, table.notes)
     return None
@@ -76,11 +90,22 @@ def read_life_table(file: TextFile) -> pd.Series | None:
     text = table.text
     age = pd.to_numeric(text["age"].str.extract(r"^(\d+)")[0])
     sex = cells.sexes(file, text["sex"]) if "sex" in text else pd.Series("total", text.index)
-    used = age.isin([0, 5]) & ((sex == "total") | ~(sex == "total").groupby(text["name"]).transform("any"))
+    used = age.isin([0, 5]) & (
+        (sex == "total") | ~(sex == "total").groupby(text["name"]).transform("any")
+    )
     survivors = replace(table, text=text[used]).amounts(["survivors"])["survivors"]
-    by_age = survivors.groupby([text["name"], age]).mean().unstack().reindex(index=text["name"].unique(), columns=[0, 5])
+    by_age = (
+        survivors.groupby([text["name"], age])
+        .mean()
+        .unstack()
+        .reindex(index=text["name"].unique(), columns=[0, 5])
+    )
     q5 = 1 - by_age[5] / by_age[0]
-    cells.refuse(file, ~text["name"].map(q5).between(0, 1), lambda line: f"{text['name'][line]} needs survivors at ages 0 and 5.")
+    cells.refuse(
+        file,
+        ~text["name"].map(q5).between(0, 1),
+        lambda line: f"{text['name'][line]} needs survivors at ages 0 and 5.",
+    )
     if "code" in text:
         codes = text.drop_duplicates("name").set_index("name")["code"].str.zfill(3)
         q5 = pd.concat([q5, q5.rename(codes)])

@@ -2,19 +2,26 @@
 
 from functools import cache
 
+import numpy as np
 import pandas as pd
 
 from vitalcurves.locations import DATA
+from vitalcurves.sources.embedded import EmbeddedSchedules
 
 # The ₅q₀ at which the Wilmoth model has Italy's infant mortality of 2019: 2.7 per 1,000 (World Bank).
 NATIONAL_Q5 = 0.0034
-NATIONAL_Q5_NOTE = f"Child mortality is taken as {NATIONAL_Q5} everywhere, from Italy's infant mortality of 2.7 per 1,000 in 2019 (World Bank)."
+NATIONAL_Q5_NOTE = (
+    f"Child mortality is taken as {NATIONAL_Q5} everywhere, from Italy's infant mortality of "
+    "2.7 per 1,000 in 2019 (World Bank)."
+)
 
 
 @cache
 def places() -> pd.DataFrame:
     """Each comune's name, province and region, by code."""
-    return pd.read_csv(DATA / "comuni-places.csv.gz", dtype=str, keep_default_na=False).set_index("area")
+    return pd.read_csv(DATA / "comuni-places.csv.gz", dtype=str, keep_default_na=False).set_index(
+        "area"
+    )
 
 
 @cache
@@ -26,6 +33,13 @@ def provinces() -> pd.DataFrame:
 @cache
 def counts() -> pd.DataFrame:
     return pd.read_csv(DATA / "comuni-counts.csv.gz", dtype={"area": str})
+
+
+def age_pattern(year: int | None) -> tuple[float, ...]:
+    """The UN's rates at 15-19 to 45-49, over the last five years that it has before a count."""
+    series = EmbeddedSchedules()["ITA"]
+    before = [one for one in series if year is None or (one.year or 0) < year] or list(series[:1])
+    return tuple(np.mean([one.rates[one.ages.within(15, 50)] for one in before[-5:]], axis=0))
 
 
 def locate(table: pd.DataFrame, level: str) -> pd.DataFrame:

@@ -22,7 +22,9 @@ def option(name: str) -> str | None:
         try:
             "".encode(codecs.lookup(value).name)
         except LookupError:
-            raise InputError(f"Unknown encoding {value!r}. Try utf-8, cp1252 or shift_jis.") from None
+            raise InputError(
+                f"Unknown encoding {value!r}. Try utf-8, cp1252 or shift_jis."
+            ) from None
     return value
 
 
@@ -31,7 +33,9 @@ def all_options() -> tuple[str | None, ...]:
 
 
 @contextlib.contextmanager
-def reading(decimal: str | None = None, per: int | None = None, encoding: str | None = None) -> Iterator[None]:
+def reading(
+    decimal: str | None = None, per: int | None = None, encoding: str | None = None
+) -> Iterator[None]:
     """Within this block, read files with these settings instead of inferring them.
 
     Parameters

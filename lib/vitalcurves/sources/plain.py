@@ -12,15 +12,49 @@ from vitalcurves.sources.delimited import Table, find_table, standard_names
 from vitalcurves.sources.files import OtherKindOfFile, TextFile
 from vitalcurves.sources.records import KEYS, MEASURES, NO_YEAR, Records
 
-AGE_WORDS = ["ages", "age group", "agegroup", "age class", "age of mother", "mother s age", "eta", "edad", "alter"]
+AGE_WORDS = [
+    "ages",
+    "age group",
+    "agegroup",
+    "age class",
+    "age of mother",
+    "mother s age",
+    "eta",
+    "edad",
+    "alter",
+]
 YEAR_WORDS = ["calendar year", "period", "time", "anno", "ano", "annee", "jahr"]
 _SYNONYMS = {
-    "country": ["country name", "country code", "code", "location", "area", "region", "geo", "name"],
+    "country": [
+        "country name",
+        "country code",
+        "code",
+        "location",
+        "area",
+        "region",
+        "geo",
+        "name",
+    ],
     "year": YEAR_WORDS,
     "age": AGE_WORDS,
-    "asfr": ["age specific fertility rate", "fertility rate", "birth rate", "rate", "rates", "fx", "fertility"],
+    "asfr": [
+        "age specific fertility rate",
+        "fertility rate",
+        "birth rate",
+        "rate",
+        "rates",
+        "fx",
+        "fertility",
+    ],
     "births": ["live births", "number of births"],
-    "exposure": ["exposures", "woman years", "person years", "women", "females", "female population"],
+    "exposure": [
+        "exposures",
+        "woman years",
+        "person years",
+        "women",
+        "females",
+        "female population",
+    ],
 }
 _PER_THOUSAND = re.compile(r"\s+per\s+(1[, .]?000|thousand|woman).*", re.I)
 
@@ -38,7 +72,9 @@ def _name_columns(header: list[str]) -> list[str | None] | None:
     if "age" in names and any(years):
         return [name or year for name, year in zip(names, years, strict=True)]
     labels = [re.sub(r"^(?:age|asfr|fx?)[ _]?", "", cell, flags=re.I) for cell in header]
-    ages = [f"age={label}" if parse_age(label) or cells.is_date(label) else None for label in labels]
+    ages = [
+        f"age={label}" if parse_age(label) or cells.is_date(label) else None for label in labels
+    ]
     if sum(map(bool, ages)) >= 4 and {"year", "country"} & set(names):
         return [name or age for name, age in zip(names, ages, strict=True)]
     return None
@@ -51,7 +87,9 @@ def _lengthen(table: Table) -> Table:
         return table
     key = across[0].partition("=")[0]
     if key == "age":
-        cells.ages(table.file, pd.Series([name[4:] for name in across], [table.header_line] * len(across)))
+        cells.ages(
+            table.file, pd.Series([name[4:] for name in across], [table.header_line] * len(across))
+        )
     labels = table.text.columns.intersection(["country", "year", "age"]).difference([key])
     long = table.text.melt(labels, across, key, "asfr", ignore_index=False)
     return replace(table, text=long.assign(**{key: long[key].str.partition("=")[2]}))

@@ -45,11 +45,17 @@ def _scratch(name: str, origin: str) -> Iterator[Path]:
             raise InputError(str(error).replace(str(Path(folder) / name), origin)) from None
 
 
-def _keep(file: Path, kind: str, origin: str, shrink: Callable[[Path], bytes] | None = None) -> Path:
+def _keep(
+    file: Path, kind: str, origin: str, shrink: Callable[[Path], bytes] | None = None
+) -> Path:
     """Move a checked file into the cache, beside a record of where and when it came from."""
     with file.open("rb") as stream:
         checksum = hashlib.file_digest(stream, "sha256").hexdigest()
-    record = {"url": origin, "date": datetime.now(UTC).isoformat(timespec="seconds"), "sha256": checksum}
+    record = {
+        "url": origin,
+        "date": datetime.now(UTC).isoformat(timespec="seconds"),
+        "sha256": checksum,
+    }
     target = cache_folder(kind) / file.name
     with replacing(target.with_name(f"{file.name}.json")) as note, replacing(target) as draft:
         note.write_text(json.dumps(record, indent=2) + "\n")
@@ -74,7 +80,9 @@ def _await_eurostat(server: str, job: str, file: Path) -> None:
         if status == "AVAILABLE":
             return download(f"{server}/1.0/async/data/{job}", file, file.name)
         if status not in ("SUBMITTED", "PROCESSING"):
-            raise InputError(f"{file}: Eurostat answered {status} for the queued request. Try again.")
+            raise InputError(
+                f"{file}: Eurostat answered {status} for the queued request. Try again."
+            )
         time.sleep(POLL_SECONDS)
     raise InputError(f"{file}: still queued at Eurostat. Try again later.")
 
@@ -117,8 +125,12 @@ def fetch_istat(table: str, year: int, server: str) -> Path:
         address = f"tvm/datiprovincialicompleti{year}.zip"
     with _scratch(address.rpartition("/")[2], f"{server}/{address}") as file:
         download(f"{server}/{address}", file, file.name)
-        read: Callable[..., object] = istat.read_life_table if table == "mortality" else istat.read_posas
-        if all(found is None for found in read_each(file, lambda member: read(read_text(member)))[0]):
+        read: Callable[..., object] = (
+            istat.read_life_table if table == "mortality" else istat.read_posas
+        )
+        if all(
+            found is None for found in read_each(file, lambda member: read(read_text(member)))[0]
+        ):
             raise InputError(f"{file}: not the table that was asked for.")
         return _keep(file, "istat", f"{server}/{address}")
 

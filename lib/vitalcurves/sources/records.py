@@ -35,10 +35,16 @@ class Records:
     def joined(self, other: "Records", measure: str) -> "Records":
         """Add a count from a companion file: for the same class, or summed over its single ages."""
         keys = [*KEYS, "lower", "upper"]
-        matched = other.rows.set_index(keys)[measure].reindex(pd.MultiIndex.from_frame(self.rows[keys])).to_numpy()
+        matched = (
+            other.rows.set_index(keys)[measure]
+            .reindex(pd.MultiIndex.from_frame(self.rows[keys]))
+            .to_numpy()
+        )
         width = (self.rows["upper"] - self.rows["lower"]).to_numpy()
         if np.isnan(matched[width > 1]).any():
-            singles = other.rows[other.rows["upper"] - other.rows["lower"] == 1].set_index(keys[:-1])[measure]
+            singles = other.rows[other.rows["upper"] - other.rows["lower"] == 1].set_index(
+                keys[:-1]
+            )[measure]
             parts = singles_within(self.rows, singles, KEYS)
             matched = np.where(np.isnan(matched) & (parts["count"] == width), parts["sum"], matched)
         return replace(self, rows=self.rows.assign(**{measure: matched}))
@@ -48,13 +54,17 @@ def combine(tables: list[Records]) -> list[Records]:
     """Join each table of rates, or else of births, to the counts from the same family of files."""
     combined = []
     for table in tables:
-        relatives = [other for other in tables if other.family == table.family] if table.family else [table]
+        relatives = (
+            [other for other in tables if other.family == table.family] if table.family else [table]
+        )
         if not table.has("asfr" if any(other.has("asfr") for other in relatives) else "births"):
             continue
         for measure in ("exposure", "births"):
             companions = [other for other in relatives if other.has(measure)]
             if companions and not table.has(measure):
-                rows = pd.concat([other.rows for other in companions]).drop_duplicates([*KEYS, "lower", "upper"])
+                rows = pd.concat([other.rows for other in companions]).drop_duplicates(
+                    [*KEYS, "lower", "upper"]
+                )
                 table = table.joined(replace(companions[0], rows=rows), measure)
         if table.has("asfr") or table.has("exposure"):
             combined.append(table)
@@ -74,12 +84,16 @@ def _rates(records: Records) -> tuple[pd.Series, tuple[str, ...]]:
         thousandfold = rows["asfr"][rows["asfr"] > 0].median() > 1 and rows["asfr"].max() > 45
         per = int(option("per") or (1000 if thousandfold else 1))
         rates = rows["asfr"] / per
-        notes = (f"{name}: the rates were read as births per {'woman' if per == 1 else f'{per:,} women'}.",)
+        notes = (
+            f"{name}: the rates were read as births per {'woman' if per == 1 else f'{per:,} women'}.",
+        )
     refuse(
         records.file,
         rates > 1,
-        lambda line: f"a rate of {rates.loc[[line]].max():g} births per woman per year is impossible. Give "
-        "exposure in woman-years; for rates per 100 or 1,000 women, use --per.",
+        lambda line: (
+            f"a rate of {rates.loc[[line]].max():g} births per woman per year is impossible. Give "
+            "exposure in woman-years; for rates per 100 or 1,000 women, use --per."
+        ),
     )
     return rates, notes
 

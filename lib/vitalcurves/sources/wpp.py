@@ -12,7 +12,17 @@ from vitalcurves.sources.delimited import find_table
 from vitalcurves.sources.files import OtherKindOfFile, TextFile
 from vitalcurves.sources.records import KEYS, Records
 
-_COLUMNS = ["ISO3_code", "Location", "Variant", "Time", "MidPeriod", "AgeGrp", "ASFR", "Births", "PopFemale"]
+_COLUMNS = [
+    "ISO3_code",
+    "Location",
+    "Variant",
+    "Time",
+    "MidPeriod",
+    "AgeGrp",
+    "ASFR",
+    "Births",
+    "PopFemale",
+]
 _MEASURES = {"ASFR": ("asfr", 1e-3), "Births": ("births", 1e3), "PopFemale": ("exposure", 1e3)}
 _CHUNK_ROWS = 200_000
 
@@ -30,7 +40,9 @@ def _edition(member: Member) -> int | None:
 def _wanted(chunk: pd.DataFrame, edition: int | None) -> pd.DataFrame:
     """Countries' estimates at childbearing ages."""
     keep = chunk["Variant"].isin(["Medium", "Estimates"])
-    keep &= chunk["AgeGrp"].isin([age for age in chunk["AgeGrp"].unique() if not re.match(r"(\d|[6-9]\d|1\d\d)(\D|$)", age)])
+    keep &= chunk["AgeGrp"].isin(
+        [age for age in chunk["AgeGrp"].unique() if not re.match(r"(\d|[6-9]\d|1\d\d)(\D|$)", age)]
+    )
     if "ISO3_code" in chunk:
         keep &= chunk["ISO3_code"] != ""
     if edition:
@@ -42,13 +54,22 @@ def stream_estimates(member: Member) -> pd.DataFrame:
     """The rows that are wanted, as text, indexed by line."""
     kept, count = [], 0
     with member.open() as stream:
-        options = {"dtype": object, "na_filter": False, "encoding": "utf-8-sig", "encoding_errors": "replace"}
+        options = {
+            "dtype": object,
+            "na_filter": False,
+            "encoding": "utf-8-sig",
+            "encoding_errors": "replace",
+        }
         try:
-            for chunk in pd.read_csv(stream, usecols=lambda name: name in _COLUMNS, chunksize=_CHUNK_ROWS, **options):
+            for chunk in pd.read_csv(
+                stream, usecols=lambda name: name in _COLUMNS, chunksize=_CHUNK_ROWS, **options
+            ):
                 kept.append(_wanted(chunk.set_axis(chunk.index + 2), _edition(member)))
                 count += len(kept[-1])
                 if stream.tell() > containers.MAX_STREAMED_BYTES:
-                    raise containers.too_large(member.path, "bytes when unpacked", containers.MAX_STREAMED_BYTES)
+                    raise containers.too_large(
+                        member.path, "bytes when unpacked", containers.MAX_STREAMED_BYTES
+                    )
                 if count > containers.MAX_ROWS:
                     raise containers.too_large(member.path, "rows", containers.MAX_ROWS)
         except pd.errors.ParserError as error:
@@ -71,15 +92,28 @@ def read(member: Member, file: TextFile | None = None) -> Records | None:
     else:
         return None
     measures = text.columns.intersection(list(_MEASURES))
-    if text.empty or measures.empty or ("MidPeriod" in text and not text["MidPeriod"].iloc[0].endswith("5")):
-        raise OtherKindOfFile(f"{file.path}: a UN table with no estimates of countries' ASFR or mid-year PopFemale.")
+    if (
+        text.empty
+        or measures.empty
+        or ("MidPeriod" in text and not text["MidPeriod"].iloc[0].endswith("5"))
+    ):
+        raise OtherKindOfFile(
+            f"{file.path}: a UN table with no estimates of countries' ASFR or mid-year PopFemale."
+        )
     rows = cells.ages(file, text["AgeGrp"])
-    rows["population"], rows["year"] = text.get("ISO3_code", text.get("Location")), cells.years(file, text["Time"])
+    rows["population"], rows["year"] = (
+        text.get("ISO3_code", text.get("Location")),
+        cells.years(file, text["Time"]),
+    )
     decimal = cells.decimal_mark(file, text[measures[0]], usual=".")
     for column in measures:
         name, unit = _MEASURES[column]
         rows[name] = unit * cells.amounts(file, text[column], column, decimal)
     edition = _edition(member)
-    note = f"Years from {edition} on are projections, and were left out." if edition else "The UN's latest years are projections."
+    note = (
+        f"Years from {edition} on are projections, and were left out."
+        if edition
+        else "The UN's latest years are projections."
+    )
     source = Source(f"UN World Population Prospects ({file.path.name})", modelled=True)
     return Records(file, classes.distinct(file, rows, KEYS), source, (note,), f"WPP {edition}")

@@ -33,7 +33,11 @@ class State:
 
 
 def _truncated_normal(
-    mean: Array, sd: float, lower: Array | float, upper: Array | float, generator: np.random.Generator
+    mean: Array,
+    sd: float,
+    lower: Array | float,
+    upper: Array | float,
+    generator: np.random.Generator,
 ) -> Array:
     low, high = (lower - mean) / sd, (upper - mean) / sd
     # Work in the lower tail, where the distribution function keeps its precision.
@@ -57,7 +61,11 @@ def draw_alpha(z: Array, prior: ShapePrior, near: float, generator: np.random.Ge
         logs = log_ndtr(tilt)
         mills = np.exp(-tilt * tilt / 2 - logs) / np.sqrt(2 * np.pi)
         precision = (mills * (mills + tilt)) @ (z * z) + prior.psi0**-2
-        return logs.sum() - (alpha / prior.psi0) ** 2 / 2, mills @ z - alpha / prior.psi0**2, precision
+        return (
+            logs.sum() - (alpha / prior.psi0) ** 2 / 2,
+            mills @ z - alpha / prior.psi0**2,
+            precision,
+        )
 
     def tangent(start: float, step: float) -> tuple[float, float, float]:
         while True:

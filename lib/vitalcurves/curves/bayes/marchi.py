@@ -21,7 +21,12 @@ _SCALE_PRIOR_SHAPE = 3.0
 
 
 def draw_level(
-    level: float, shape: Array, births: Array, women: Array, prior_mean: float, generator: np.random.Generator
+    level: float,
+    shape: Array,
+    births: Array,
+    women: Array,
+    prior_mean: float,
+    generator: np.random.Generator,
 ) -> float:
     """One Metropolis step for R, with a gamma prior and binomial births at each age."""
     rate = prior_mean / _LEVEL_VARIANCE
@@ -32,12 +37,23 @@ def draw_level(
         childless = (women - births) @ np.log1p(-value * shape)
         return (births.sum() + prior_mean * rate - 1) * np.log(value) - rate * value + childless
 
-    offer = level + generator.uniform(-4, 4) * prior_mean / np.sqrt(births.sum() + prior_mean * rate)
-    return offer if log_density(offer) + generator.standard_exponential() > log_density(level) else level
+    offer = level + generator.uniform(-4, 4) * prior_mean / np.sqrt(
+        births.sum() + prior_mean * rate
+    )
+    return (
+        offer
+        if log_density(offer) + generator.standard_exponential() > log_density(level)
+        else level
+    )
 
 
 def _chain(
-    schedule: Schedule, start: Array, prior: ShapePrior, size: int, iterations: int, generator: np.random.Generator
+    schedule: Schedule,
+    start: Array,
+    prior: ShapePrior,
+    size: int,
+    iterations: int,
+    generator: np.random.Generator,
 ) -> Array:
     ages, women = schedule.ages, np.asarray(schedule.exposure)
     births = schedule.rates * women
@@ -47,14 +63,21 @@ def _chain(
     draws = np.empty((iterations, 4))
     for iteration in range(iterations):
         unit = np.array([[1, state.xi, np.sqrt(state.omega2), state.alpha]])
-        level = draw_level(level, class_means(SKEW_NORMAL, unit, ages, 2)[0], births, women, start[0], generator)
+        level = draw_level(
+            level, class_means(SKEW_NORMAL, unit, ages, 2)[0], births, women, start[0], generator
+        )
         state = sweep(state, lower, upper, prior, generator)
         draws[iteration] = level, state.xi, state.omega2, state.alpha
     return draws
 
 
 def marchi(
-    schedules: Schedule | Iterable[Schedule], *, births: int = 1000, iterations: int = 10_000, burn_in: int = 500, seed: int = 0
+    schedules: Schedule | Iterable[Schedule],
+    *,
+    births: int = 1000,
+    iterations: int = 10_000,
+    burn_in: int = 500,
+    seed: int = 0,
 ) -> pd.DataFrame:
     """Run the study's sampler, with each year's posterior setting the next year's prior.
 
@@ -72,9 +95,13 @@ def marchi(
     level, xi, omega, lambda0 = fit(series[0], "skew-normal")[0].values
     start, tables = np.array([level, xi, omega**2, lambda0]), []
     for schedule in series:
-        prior = ShapePrior(start[1], _SCALE_PRIOR_SHAPE, (_SCALE_PRIOR_SHAPE - 1) * omega**2, lambda0)
+        prior = ShapePrior(
+            start[1], _SCALE_PRIOR_SHAPE, (_SCALE_PRIOR_SHAPE - 1) * omega**2, lambda0
+        )
         draws = _chain(schedule, start, prior, births, iterations, generator)[burn_in:]
-        tables.append(pd.DataFrame(draws, columns=["R", "xi", "omega2", "alpha"]).assign(year=schedule.year))
+        tables.append(
+            pd.DataFrame(draws, columns=["R", "xi", "omega2", "alpha"]).assign(year=schedule.year)
+        )
         start = draws.mean(axis=0)
         # The next prior for α is the skew-normal with this posterior's skewness.
         skewness = np.clip(skew(draws[:, 3]) / MAX_SKEWNESS, -0.99, 0.99)

@@ -50,7 +50,9 @@ def log_step(change: Array, years_apart: Array | float) -> Array:
 def draw_prior(years: int, generator: np.random.Generator) -> Array:
     """One path of skew-normal parameters (R, μ, ω, α) from the prior."""
     steps = STEP_SCALE * generator.standard_t(STEP_DEGREES, (years - 1, 4))
-    return from_centred(np.cumsum(np.vstack([generator.normal(FIRST_MEAN, FIRST_SD), steps]), axis=0))
+    return from_centred(
+        np.cumsum(np.vstack([generator.normal(FIRST_MEAN, FIRST_SD), steps]), axis=0)
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,17 +81,23 @@ class YearLikelihood:
             value = -(self.degrees + params.shape[1]) / 2 * np.log1p(excess / self.degrees)
             if curve.name == "fgsn":
                 beyond = np.maximum(share_outside(curve, params, 1) - MAX_OUTSIDE, 0)
-                value += _log_student(points[:, 3:] / FGSN_SHAPE_SCALE) - 0.5 * (beyond / 0.005) ** 2
+                value += (
+                    _log_student(points[:, 3:] / FGSN_SHAPE_SCALE) - 0.5 * (beyond / 0.005) ** 2
+                )
         return np.where(np.isfinite(value), value, -np.inf)
 
     def modes(self) -> tuple[Array, Array]:
         """The plausible optima in centred coordinates, with a rough covariance at each."""
-        walled = self.objective.with_wall() if self.objective.curve.name == "fgsn" else self.objective
+        walled = (
+            self.objective.with_wall() if self.objective.curve.name == "fgsn" else self.objective
+        )
         found = local_optima(walled, every=True)
         found = found[np.flatnonzero(found.loss <= found.loss[0] + 40 * self.dispersion)[:6]]
         centres = to_centred(found.params)
         size = centres.shape[1]
-        nudged = (centres[:, None] + 1e-4 * np.r_[np.zeros((1, size)), np.eye(size)]).reshape(-1, size)
+        nudged = (centres[:, None] + 1e-4 * np.r_[np.zeros((1, size)), np.eye(size)]).reshape(
+            -1, size
+        )
         residuals = self.objective(from_centred(nudged), np.zeros(len(nudged), dtype=int))[0]
         residuals = residuals.reshape(len(centres), size + 1, -1)
         slopes = (residuals[:, 1:] - residuals[:, :1]) / 1e-4
@@ -102,7 +110,9 @@ def year_likelihoods(curve: Curve, schedules: Sequence[Schedule]) -> list[YearLi
     objectives = [Objective.of(curve, [schedule], "ml") for schedule in schedules]
     optima = fit(schedules, curve.name, "ml", restrain=False)
     pairs = list(zip(objectives, optima, strict=True))
-    own = np.array([estimate_dispersion(objective, best.values[None])[0] for objective, best in pairs])
+    own = np.array(
+        [estimate_dispersion(objective, best.values[None])[0] for objective, best in pairs]
+    )
     spare = np.array([len(schedule.ages) - len(curve.parameters) for schedule in schedules])
     likelihoods = []
     for place, (objective, best) in enumerate(pairs):

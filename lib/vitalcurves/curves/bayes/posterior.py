@@ -9,7 +9,13 @@ import pandas as pd
 
 from vitalcurves.ages import AgeClasses, Array
 from vitalcurves.curves.bayes.centred import from_centred
-from vitalcurves.curves.bayes.model import STEP_DEGREES, STEP_SCALE, draw_prior, linked_count, year_likelihoods
+from vitalcurves.curves.bayes.model import (
+    STEP_DEGREES,
+    STEP_SCALE,
+    draw_prior,
+    linked_count,
+    year_likelihoods,
+)
 from vitalcurves.curves.bayes.sampler import sample
 from vitalcurves.curves.curve import Curve
 from vitalcurves.curves.families import curve_named
@@ -51,7 +57,9 @@ class Posterior:
         return self._centred[place].reshape(-1, self._centred.shape[-1])
 
     def _rates(self, place: int, ages: AgeClasses | None = None) -> Array:
-        return class_means(self.curve, from_centred(self._points(place)), ages or self.schedules[place].ages, 2)
+        return class_means(
+            self.curve, from_centred(self._points(place)), ages or self.schedules[place].ages, 2
+        )
 
     @cached_property
     def draws(self) -> dict[str, Array]:
@@ -70,9 +78,15 @@ class Posterior:
 
         def summary(name: str) -> dict[str, Array]:
             low, high = np.quantile(self.draws[name], _TAILS, axis=(1, 2))
-            return {name: self.draws[name].mean(axis=(1, 2)), f"{name}_low": low, f"{name}_high": high}
+            return {
+                name: self.draws[name].mean(axis=(1, 2)),
+                f"{name}_low": low,
+                f"{name}_high": high,
+            }
 
-        errors = [self._rates(place).mean(axis=0) - one.rates for place, one in enumerate(self.schedules)]
+        errors = [
+            self._rates(place).mean(axis=0) - one.rates for place, one in enumerate(self.schedules)
+        ]
         columns = {
             "population": [schedule.population for schedule in self.schedules],
             "year": pd.array([schedule.year for schedule in self.schedules], dtype="Int64"),
@@ -107,7 +121,9 @@ class Posterior:
         """The band within which replicated data would fall, with the `observed` rates."""
         place = self._place(year)
         replicates = self._replicate(place, self._rates(place), np.random.default_rng(seed))
-        return _band(self.schedules[place].ages, replicates).assign(observed=self.schedules[place].rates)
+        return _band(self.schedules[place].ages, replicates).assign(
+            observed=self.schedules[place].rates
+        )
 
     def checks(self, seed: int = 0) -> pd.DataFrame:
         """Posterior predictive checks for each year.
@@ -120,7 +136,9 @@ class Posterior:
             rates = self._rates(place)[::4]
             replicates = self._replicate(place, rates, generator)
             low, high = np.quantile(replicates, _TAILS, axis=0)
-            errors = (np.stack(np.broadcast_arrays(replicates, schedule.rates)) - rates) / np.sqrt(rates + SMALLEST_RATE)
+            errors = (np.stack(np.broadcast_arrays(replicates, schedule.rates)) - rates) / np.sqrt(
+                rates + SMALLEST_RATE
+            )
             waves = (errors[..., 1:] * errors[..., :-1]).sum(axis=2) / (errors**2).sum(axis=2)
             covered = ((low <= schedule.rates) & (schedule.rates <= high)).mean()
             rows.append((schedule.year, covered, (waves[0] >= waves[1]).mean()))
@@ -145,7 +163,9 @@ class Posterior:
             recent = ((changes - gaps * trend) ** 2 / gaps)[-2 * _TREND_YEARS :]
             scale, degrees = np.sqrt(recent.mean(axis=0)), len(recent) - 1
         moved = points.copy()
-        moved[:, :linked] += trend + scale * generator.standard_t(degrees, (len(points), linked)).clip(-8, 8)
+        moved[:, :linked] += trend + scale * generator.standard_t(
+            degrees, (len(points), linked)
+        ).clip(-8, 8)
         rates = class_means(self.curve, from_centred(moved), last.ages, 2)
         if anchored:
             rates = np.maximum(rates - self._rates(len(self.schedules) - 1) + last.rates, 0)
@@ -153,7 +173,11 @@ class Posterior:
 
 
 def bayes(
-    schedules: Schedule | Iterable[Schedule], model: str = "skew-normal", *, draws: int = 1000, seed: int = 0
+    schedules: Schedule | Iterable[Schedule],
+    model: str = "skew-normal",
+    *,
+    draws: int = 1000,
+    seed: int = 0,
 ) -> Posterior:
     """Fit one population's curves, from all births and exposures, with parameters that drift.
 
@@ -187,7 +211,9 @@ def bayes(
             raise InputError(f"{schedule.label} cannot be fitted: {STATUS_MEANINGS[status]}.")
     likelihoods = year_likelihoods(curve, series)
     centred = sample(years, likelihoods, draws, np.random.default_rng(seed))
-    return Posterior(tuple(series), curve, np.array([one.dispersion for one in likelihoods]), centred)
+    return Posterior(
+        tuple(series), curve, np.array([one.dispersion for one in likelihoods]), centred
+    )
 
 
 def prior_curves(count: int, ages: AgeClasses, seed: int = 0) -> Array:

@@ -28,28 +28,39 @@ def _proposals(
     for _ in range(rounds):
         for place, likelihood in enumerate(likelihoods):
 
-            def log_target(points: Array, place: int = place, likelihood: YearLikelihood = likelihood) -> Array:
+            def log_target(
+                points: Array, place: int = place, likelihood: YearLikelihood = likelihood
+            ) -> Array:
                 # The neighbours are uncertain too, so their pull is taken as weaker than it is.
                 pulls = [
                     log_step(points - mixtures[other].mean, 3 * abs(years[place] - years[other]))
                     for other in (place - 1, place + 1)
                     if 0 <= other < len(years)
                 ]
-                return likelihood(points) + sum(pulls) + log_first(points) * (1 if place == 0 else 0.1)
+                return (
+                    likelihood(points) + sum(pulls) + log_first(points) * (1 if place == 0 else 0.1)
+                )
 
             mixtures[place] = adapt(mixtures[place], log_target, count, generator)
     return mixtures
 
 
 def _run(
-    years: Array, likelihoods: Sequence[YearLikelihood], mixtures: Sequence[Mixture], draws: int, thinning: int, generator: np.random.Generator
+    years: Array,
+    likelihoods: Sequence[YearLikelihood],
+    mixtures: Sequence[Mixture],
+    draws: int,
+    thinning: int,
+    generator: np.random.Generator,
 ) -> Array:
     steps = (_WARM_UP + draws) * thinning
     offers, merits = [], []
     for mixture, likelihood in zip(mixtures, likelihoods, strict=True):
         points = mixture.sample(steps * CHAINS, generator)
         blocks = np.array_split(points, len(points) // 400)
-        merit = np.concatenate([likelihood(block) for block in blocks]) - mixture.log_density(points)
+        merit = np.concatenate([likelihood(block) for block in blocks]) - mixture.log_density(
+            points
+        )
         offers.append(points.reshape(steps, CHAINS, -1))
         merits.append(np.maximum(merit, -1e300).reshape(steps, CHAINS))
     merits[0] += log_first(offers[0])
@@ -90,4 +101,7 @@ def sample(
             return kept
         thinning = min(_MOST_THINNING, 4 * thinning + 1)
         even = np.full(CHAINS * draws, 1 / (CHAINS * draws))
-        mixtures = [m.refitted(year.reshape(len(even), -1), even) for m, year in zip(mixtures, kept, strict=True)]
+        mixtures = [
+            m.refitted(year.reshape(len(even), -1), even)
+            for m, year in zip(mixtures, kept, strict=True)
+        ]

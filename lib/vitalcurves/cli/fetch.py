@@ -1,0 +1,28 @@
+"""`vitalcurves fetch`."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+from pathlib import Path
+
+from vitalcurves.sources import providers
+
+
+def _fetched(arguments: Namespace) -> Iterator[Path]:
+    if arguments.provider == "hfd":
+        yield from providers.import_hfd(arguments.files)
+        return
+    server = (arguments.server or providers.SERVERS[arguments.provider]).rstrip("/")
+    if arguments.provider == "eurostat":
+        for dataset in arguments.dataset or providers.EUROSTAT_DATASETS:
+            yield providers.fetch_eurostat(dataset, server)
+    elif arguments.provider == "wpp":
+        yield providers.fetch_wpp(not arguments.five_year, server)
+    else:
+        yield providers.fetch_istat(arguments.table, arguments.year, server)
+
+
+def run(arguments: Namespace) -> None:
+    if arguments.provider == "hfd" and not arguments.files:
+        print(providers.HFD_STEPS)
+    for path in _fetched(arguments):
+        print(path)

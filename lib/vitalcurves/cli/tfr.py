@@ -1,0 +1,24 @@
+"""`vitalcurves tfr`."""
+
+from argparse import Namespace
+
+from vitalcurves.cli.common import emit, explain, input_path, tell
+from vitalcurves.output import protect_inputs
+from vitalcurves.smallarea.estimates import AREA_STATUS, small_area_tfr
+from vitalcurves.sources.areas import load_areas
+
+
+def run(arguments: Namespace) -> None:
+    if arguments.out:
+        protect_inputs(arguments.out, [arguments.mortality])
+    areas = load_areas(
+        input_path(arguments),
+        arguments.year,
+        q5=arguments.q5,
+        mortality=arguments.mortality,
+        embedded=arguments.path is None,
+    )
+    tell([f"{len(areas.table):,} area(s). Data: {areas.title}.", *areas.notes])
+    table = small_area_tfr(areas, thesis_grid=arguments.thesis_grid)
+    explain(table["status"], AREA_STATUS, "area")
+    emit(table, arguments)

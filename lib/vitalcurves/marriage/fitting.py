@@ -1,0 +1,62 @@
+"""Fit a model of first marriage to current-status data."""
+
+from collections.abc import Sequence
+
+from vitalcurves.errors import InputError, unknown_name
+from vitalcurves.marriage import mcmc
+from vitalcurves.marriage.design import design_for
+from vitalcurves.marriage.likelihood import Likelihood
+from vitalcurves.marriage.models import LINKS, MARRIAGE_MODELS, build_model
+from vitalcurves.marriage.results import MarriageFit
+from vitalcurves.tables import Census
+
+
+def fit_marriage(
+    census: Census,
+    model: str = "mixture",
+    *,
+    start_age: float | None = None,
+    link: str = "cloglog",
+    classes: Sequence[float] | None = None,
+    factors: Sequence[str] = (),
+    method: str = "ml",
+    seed: int = 0,
+) -> MarriageFit:
+    """Regress the share ever married on age and on the census's covariates.
+
+    Parameters
+    ----------
+    census : Census
+        From `load_census` or `Census.from_counts`.
+    model : {"mixture", "steps", "weibull", "spline", "coale-mcneil"}
+    start_age : float, optional
+        Time runs from here to the middle of each class. By default 14, or lower if someone
+        younger has married.
+    link : {"cloglog", "logit"}
+        For the steps and spline models.
+    classes : list of float, optional
+        The exact ages between the classes of the steps model. By default, every fifth to 45.
+    factors : list of str
+        Numeric covariates to take as categories. Text always is.
+    method : {"ml", "mcmc"}
+        MCMC is for the mixture and Coale-McNeil models.
+    seed : int
+    """
+    choices = {
+        "model": (model, MARRIAGE_MODELS),
+        "link": (link, LINKS),
+        "method": (method, ("ml", "mcmc")),
+    }
+    for kind, (given, known) in choices.items():
+        if given not in known:
+            raise unknown_name(kind, given, known)  # type: ignore[arg-type]
+    likelihood = Likelihood(
+        build_model(model, design_for(census, start_age, factors), link, classes)
+    )
+    if method == "mcmc" and (not likelihood.model.is_mixture or seed < 0):
+        raise InputError(
+            "MCMC is for the mixture and coale-mcneil models, with a seed of zero or more."
+        )
+    return MarriageFit(
+        census, model, mcmc.sample(likelihood, seed) if method == "mcmc" else None, likelihood
+    )
