@@ -4,10 +4,12 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import least_squares
 
 import vitalcurves as vc
+from vitalcurves.tables import WOMEN
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 SINGLE = vc.AgeClasses.regular(15, 50)
@@ -66,3 +68,8 @@ def rate_rows(country="Utopia", years=(2000,), ages=GROUPS):
             strict=True,
         )
     ]
+
+
+def area_table(children, women, q5=0.005, **columns):
+    table = pd.DataFrame(women, columns=WOMEN).assign(children=children, q5=q5, **columns)
+    return table.assign(area=[f"{place:03}" for place in table.index])

@@ -14,6 +14,7 @@ _PUBLIC = {
     "schedules": ["Schedule", "Schedules"],
     "tables": ["Areas", "Census"],
     "smallarea.estimates": ["small_area_tfr"],
+    "smallarea.validation": ["tfr_validation"],
     "marriage.fitting": ["fit_marriage"],
     "marriage.nonparametric": ["isotonic", "smam"],
     "marriage.results": ["MarriageFit"],

@@ -5,7 +5,7 @@ CSV, which `vitalcurves run` saves.
 """
 
 import base64
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -117,11 +117,12 @@ def table(
     caption: str,
     formats: Mapping[str, str] | str = ".2f",
     rows: int = 20,
+    columns: Sequence[str] | None = None,
 ) -> None:
-    """Show a rounded table, thinned to at most `rows` rows. A report saves it whole as `name`."""
-    shown = frame
+    """Show a rounded table, thinned to `rows` and `columns`. A report saves it whole as `name`."""
+    shown = frame if columns is None else frame[list(columns)]
     if len(frame) > rows:
-        shown = frame.iloc[[round(i * (len(frame) - 1) / (rows - 1)) for i in range(rows)]]
+        shown = shown.iloc[[round(i * (len(frame) - 1) / (rows - 1)) for i in range(rows)]]
         caption += f" {rows} of {len(frame):,} rows are shown."
     specs = dict.fromkeys(frame, formats) if isinstance(formats, str) else formats
     text = pd.DataFrame(

@@ -168,15 +168,14 @@ class Census:
     @property
     def labels(self) -> list[str]:
         """Each group in words."""
-        rows = self.groups.astype(object).to_dict("records") if self.by else [{}]
-        words = (
-            [
-                value if isinstance(value, str) else f"{name} {value:g}"
-                for name, value in row.items()
-            ]
-            for row in rows
-        )
-        return [", ".join(parts) or "all" for parts in words]
+
+        def words(name: str, values: pd.Series) -> list[str]:
+            if set(values) == {0, 1}:
+                return [name if value else f"not {name}" for value in values]
+            return [value if isinstance(value, str) else f"{name} {value:g}" for value in values]
+
+        columns = [words(name, values) for name, values in self.groups.items()]
+        return [", ".join(parts) for parts in zip(*columns, strict=True)] or ["all"]
 
     @property
     def group_of_cell(self) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Rerun a chapter, and save it as a notebook, a web page and tables."""
 
+import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -92,6 +93,8 @@ def plan_reports(
     """One report for each country. All that they share is checked before any of them runs."""
     notebook = notebooks.read_chapter(chapter)
     defaults = notebooks.default_parameters(notebook)
+    if "year" in defaults:
+        given = {"year" if name == "years" else name: value for name, value in given.items()}
     parameters = notebooks.typed_parameters(notebook, given)
     named = [*named, *filter(None, [parameters.pop("country", None)])]
     if named and "country" not in defaults:
@@ -104,12 +107,15 @@ def plan_reports(
         parameters["data"] = str(data.resolve())
         if "country" in defaults:
             named = named or _own_population(data, parameters, defaults)
+    place = parameters.get("province") or parameters.get("region", "")
     reports = [
         Report(chapter, {**parameters, "country": name}, countries.display_name(name), out)
         for name in {countries.identity(name): name for name in named}.values()
-    ] or [Report(chapter, parameters, "", out)]
+    ] or [Report(chapter, parameters, place, out)]
     if out.exists() and not out.is_dir():
         raise InputError(f"{out}: --out must be a folder.")
     for report in reports:
-        protect_inputs(report.path("-tables"), [data])
+        files = [Path(value) for value in parameters.values() if isinstance(value, str) and os.path.isfile(value)]  # noqa: PTH113
+        for ending in (".ipynb", ".html", "-tables"):
+            protect_inputs(report.path(ending), [*files, data] if ending == "-tables" else files)
     return reports

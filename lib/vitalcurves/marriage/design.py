@@ -51,7 +51,8 @@ def _code(census: Census, factors: Sequence[str]) -> tuple[pd.DataFrame, list[st
                 )
         elif len(columns) + len(levels) > _MOST_COLUMNS:
             raise InputError(
-                f"{census.origin}: {name} has {len(levels):,} categories; at most {_MOST_COLUMNS} fit in all. Group them."
+                f"{census.origin}: {name} has {len(levels):,} categories; at most {_MOST_COLUMNS} "
+                "fit in all. Group them."
             )
         else:
             columns |= {f"{name}[{level}]": values == level for level in levels[1:]}

@@ -49,7 +49,7 @@ def fit_marriage(
     }
     for kind, (given, known) in choices.items():
         if given not in known:
-            raise unknown_name(kind, given, known)  # type: ignore[arg-type]
+            raise unknown_name(kind, given, known)
     likelihood = Likelihood(
         build_model(model, design_for(census, start_age, factors), link, classes)
     )

@@ -19,6 +19,7 @@ _EDGE = 1e-13
 # Too weak to move an estimate, but enough to stop a separated one short of infinity.
 _RIDGE = 1e-7
 _Z95 = 1.959964
+_UNPINNED: Pin = (lambda rows: 0 * rows[:, 0], 0, 0)
 
 
 def gradient(quantity: Quantity, params: Array) -> Array:
@@ -62,12 +63,9 @@ class Likelihood:
         misfit = 2 * (self.saturated - self.by_cell(self.fitted(params))).sum()
         return float(misfit + _RIDGE * ((self.reach * params) ** 2).sum())
 
-    def _maximise(self, start: Array, pin: Pin | None = None, tolerance: float = 1e-9) -> Array:
+    def _maximise(self, start: Array, pin: Pin = _UNPINNED, tolerance: float = 1e-9) -> Array:
         """Damped Fisher scoring. A `pin` holds a quantity at a value, by a stiff spring."""
-        floor, quantity, value, stiffness = (
-            self.model.floor(),
-            *(pin or (lambda rows: 0 * rows[:, 0], 0, 0)),
-        )
+        floor, (quantity, value, stiffness) = self.model.floor(), pin
 
         def cost(params: Array) -> float:
             return self.deviance(params) + stiffness * (quantity(params[None])[0] - value) ** 2
@@ -147,7 +145,7 @@ class Likelihood:
         if not np.isfinite(centre):
             return centre, centre
         slope = gradient(quantity, self.best)
-        plain, robust = (max(slope @ covariance @ slope, 1e-20) for covariance in self.covariances)
+        plain, robust = (max(float(slope @ matrix @ slope), 1e-20) for matrix in self.covariances)
         # With weights, the likelihood ratio is scaled by this quantity's design effect.
         cut = _Z95 * np.sqrt(np.clip(robust / plain, 0.1, 100) if plain < 100 * unit**2 else 1)
         path = self.covariances[0] @ slope / plain

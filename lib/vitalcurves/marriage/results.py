@@ -1,7 +1,7 @@
 """A fitted model of marriage: its coefficients, its curves, and each group's summaries."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -109,7 +109,7 @@ class MarriageFit:
         """One row per `term`. One with no finite estimate has an empty `estimate` and `se`."""
         found = self._likelihood
         rows = [
-            self._estimate(lambda params, k=k: params[:, k], 1 / reach, True)  # type: ignore[misc]
+            self._estimate(partial(np.take, indices=k, axis=1), 1 / reach, True)
             for k, reach in enumerate(found.reach)
         ]
         table = pd.DataFrame(rows, columns=["estimate", "low", "high"])
@@ -142,10 +142,12 @@ class MarriageFit:
         first, last = model.share(params, np.array([cells["age"].min(), oldest]), covariates)
         if last <= first + 1e-3:
             return row | {"status": "no-rise"}
+
+        def summary(place: int, points: Array) -> Array:
+            return model.summarise(points, covariates)[:, place]
+
         ever, mean, median = (
-            self._estimate(
-                lambda points, k=k: model.summarise(points, covariates)[:, k], unit, intervals
-            )  # type: ignore[misc]
+            self._estimate(partial(summary, k), unit, intervals)
             for k, unit in enumerate([1, 0.05, 0.05])
         )
         never = expit(-ever)[[0, 2, 1]]

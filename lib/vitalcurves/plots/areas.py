@@ -77,6 +77,7 @@ def funnel(
                 label="95% limits of chance alone",
             )
         axis.set(xscale="log", xlabel=str(size.name), title=title, ylim=(0, 3 * centre))
+        theme.plain_log_ticks(axis.xaxis)
     axes[0].set_ylabel(theme.SYMBOLS["tfr"])
     theme.legend_above(figure, axes)
     return figure

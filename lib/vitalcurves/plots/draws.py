@@ -20,7 +20,7 @@ def chains(draws: Mapping[str, ArrayLike], credit: str) -> Plate:
         for chain in np.atleast_2d(values):
             trace.plot(chain, linewidth=0.4, alpha=0.8)
             sns.kdeplot(y=chain, ax=density, linewidth=1.2, warn_singular=False)
-        trace.set_ylabel(theme.SYMBOLS.get(name, name))
+        trace.set_ylabel(theme.SYMBOLS.get(name, name).replace(" (", "\n("))
         density.set(xticks=[], xlabel="")
     grid[-1, 0].set_xlabel("Draw")
     grid[-1, 1].set_xlabel("Density")

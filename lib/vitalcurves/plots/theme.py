@@ -10,8 +10,9 @@ import matplotlib as mpl
 import numpy as np
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from vitalcurves.schedules import Schedule, Schedules
 
@@ -117,6 +118,14 @@ def year_axis(axis: Axes) -> None:
     if high - low < 2:
         axis.set_xlim(low - 1, high + 1)
     axis.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Matplotlib's own labels for a log scale are mathematics, which the theme turns off."""
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=[1] if high > 30 * low else [1, 2, 5], numticks=5))
+    axis.set_major_formatter("{x:,.0f}")
+    axis.set_minor_formatter("")
 
 
 def draw_observed(axis: Axes, schedule: Schedule) -> None:

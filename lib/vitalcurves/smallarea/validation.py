@@ -6,6 +6,7 @@ import pandas as pd
 from vitalcurves.smallarea.btfr import btfr
 from vitalcurves.smallarea.calibration import Correction, describe
 from vitalcurves.smallarea.estimates import small_area_tfr
+from vitalcurves.smallarea.learnt_correction import SCORES
 from vitalcurves.smallarea.model import q5_from_infant_mortality
 from vitalcurves.tables import WOMEN, Areas
 
@@ -34,3 +35,30 @@ def leave_each_country_out(national: pd.DataFrame) -> pd.DataFrame:
         for country in np.unique(countries)
     ]
     return pd.concat(parts).merge(national[["area", "true_tfr", "published_q50"]])
+
+
+def score(national: pd.DataFrame) -> dict[str, list[float]]:
+    """For each estimator, its median error and its intervals' coverage, in percent."""
+    found = leave_each_country_out(national)
+    truth, scores = found["true_tfr"], {}
+    for name in ("itfr", "xtfr", "published_q50", "btfr", "estimate"):
+        scores[name] = [100 * (found[name] / truth - 1).abs().median()]
+        if f"{name}_low" in found:
+            scores[name].append(100 * truth.between(found[f"{name}_low"], found[f"{name}_high"]).mean())
+    return scores
+
+
+def tfr_validation() -> pd.DataFrame:
+    """How each estimator of the TFR did on national populations whose true TFR is known.
+
+    The populations cannot be redistributed, so these scores were recorded when the correction was
+    learnt. Each country was scored with a correction learnt on the others.
+
+    Returns
+    -------
+    DataFrame
+        By `estimator`: `median_error`, and the `coverage` of 95% intervals, both in percent.
+        `published_q50` is Hauer and Schmertmann's own bTFR.
+    """
+    rows = [(name, *values) for name, values in SCORES.items()]
+    return pd.DataFrame(rows, columns=["estimator", "median_error", "coverage"])

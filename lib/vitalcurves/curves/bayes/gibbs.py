@@ -74,8 +74,13 @@ def draw_alpha(z: Array, prior: ShapePrior, near: float, generator: np.random.Ge
                 return start + step, value, slope
             step *= 2
 
-    _, slope, precision = expand(near)
-    centre, width = near + slope / precision, precision**-0.5
+    # Tangents far from the mode would make a loose bound, so Newton's method gets near it first.
+    centre = near
+    for _ in range(50):
+        _, slope, precision = expand(centre)
+        centre, width = centre + slope / precision, precision**-0.5
+        if abs(slope) * width < 3:
+            break
     (x1, y1, rise), (x2, y2, fall) = tangent(centre, -width), tangent(centre, width)
     apex = (y2 - y1 + rise * x1 - fall * x2) / (rise - fall)
     top = y1 + rise * (apex - x1)
