@@ -41,3 +41,16 @@ def error_of(capsys):
         return err.strip().splitlines()[-1]
 
     return run
+
+
+@pytest.fixture
+def save(tmp_path):
+    """Write text or bytes to a file in the folder `data`, and return its path."""
+
+    def write(name, content):
+        path = tmp_path / "data" / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write

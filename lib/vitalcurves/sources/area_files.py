@@ -176,6 +176,8 @@ def read_areas(file: TextFile, year: int | None) -> Areas:
         table = replace(table, text=table.text[years == year])
     table.require("area")
     text = table.text
+    if "parent" in text:
+        cells.one_spelling(file, text["parent"])
     labels = text[text.columns.intersection(["name", "parent"])].assign(
         **{name: _probabilities(table, name) for name in text.columns.intersection(["q5", "q1"])}
     )

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
@@ -13,7 +14,7 @@ from vitalcurves.sources.files import TextFile
 from vitalcurves.sources.options import option
 
 MISSING = {"", ".", "..", "...", "…", ":", "na", "n/a", "#n/a", "nan", "null", "none"}
-_TOTALS = {"total", "totale", "all", "all ages", "999"}
+_TOTALS = {"total", "totale", "all", "all ages", "999", "999.0"}
 _SEXES = {
     "female": ["f", "females", "woman", "women", "femmine", "femmina"],
     "male": ["m", "males", "man", "men", "maschi", "maschio"],
@@ -143,6 +144,15 @@ def words(
         lambda text: f"{name} is {text!r}. Write one of: {', '.join(meanings)}.",
     )
     return pd.Series(found, column.index)
+
+
+def one_spelling(file: TextFile, column: pd.Series) -> None:
+    """Refuse labels that differ only in case, spacing or a final stop: they would split a group."""
+    seen: dict[str, str] = {}
+    for line, text in column.drop_duplicates().items():
+        key = " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
+        if seen.setdefault(key, text) != text:
+            raise file.error(line, f"{text!r} is {seen[key]!r} above. Spell it one way.")
 
 
 def sexes(file: TextFile, column: pd.Series) -> pd.Series:

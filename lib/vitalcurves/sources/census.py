@@ -20,52 +20,27 @@ from vitalcurves.tables import Census
 _SYNONYMS = {
     "age": AGE_WORDS,
     "ever_married": [
-        "evermarr",
-        "evermarried",
-        "marital status",
-        "civil status",
-        "stato civile",
-        "married",
+        "evermarr", "evermarried", "marital status", "civil status", "stato civile", "married",
         "status",
     ],
     "total": ["totale", "women", "persons"],
     "count": ["n", "number", "frequency", "freq"],
     "weight": ["weights", "survey weight", "sample weight", "wt"],
     "sex": ["gender", "sesso"],
-}
+}  # fmt: skip
 _YES_NO = {"yes": ["1", "y", "true", "t", "si", "sì"], "no": ["0", "n", "false", "f"]}
 _STATUS = {
     "married": [
-        "yes",
-        *_YES_NO["yes"],
-        "ever married",
-        "currently married",
-        "widowed",
-        "widow",
-        "widower",
-        "divorced",
-        "separated",
-        "remarried",
-        "coniugata",
-        "coniugato",
-        "vedova",
-        "vedovo",
-        "divorziata",
-        "divorziato",
+        "yes", *_YES_NO["yes"], "ever married", "currently married", "widowed", "widow", "widower",
+        "divorced", "separated", "remarried", "coniugata", "coniugato", "vedova", "vedovo",
+        "divorziata", "divorziato",
     ],
     "single": [
-        "no",
-        *_YES_NO["no"],
-        "never married",
-        "never",
-        "unmarried",
-        "spinster",
-        "bachelor",
-        "nubile",
-        "celibe",
+        "no", *_YES_NO["no"], "never married", "never", "unmarried", "spinster", "bachelor",
+        "nubile", "celibe",
     ],
     "missing": [word.replace("-", " ") for word in cells.MISSING],
-}
+}  # fmt: skip
 _BOTSWANA = "Botswana Demographic and Health Survey 1988 (embedded counts)"
 _POSAS_AGES = "0-54"
 
@@ -76,7 +51,9 @@ def _ages(table: Table, counted: bool) -> tuple[pd.DataFrame, list[str]]:
 
     def parse(text: str) -> tuple[float, float] | None:
         exact = cells.parse_number(text.replace(",", "."))
-        return parse_age(text) or ((exact, exact) if exact and 0 < exact <= OLDEST_AGE else None)
+        if not (exact and 0 < exact <= OLDEST_AGE):
+            return parse_age(text)
+        return exact, exact if exact % 1 else np.nan
 
     bounds = pd.DataFrame(
         cells.parse_each(table.file, column, parse, cells.not_an_age),
@@ -117,12 +94,19 @@ def _covariate(table: Table, name: str) -> pd.Series:
             values = table.text[name].map(numbers).astype(float)
             cells.refuse(table.file, values.isna(), lambda line: f"{name} is missing.")
             return values.astype(int) if (values % 1 == 0).all() else values
+    cells.one_spelling(table.file, table.text[name])
     return table.text[name]
 
 
 def _from_table(table: Table, by: Sequence[str], sex: str | None) -> tuple[pd.DataFrame, list[str]]:
     file, notes = table.file, list(table.notes)
     keep = ~cells.is_total(table.text["age"])
+    if {"total", "count"} & set(table.text):
+        for name in table.text.columns[table.text.columns.str.startswith("other ")]:
+            subtotal = table.text[name].str.casefold().isin(["total", "totale", "all"])
+            keep &= ~subtotal | subtotal.all()
+    if not keep.all():
+        notes.append(f"{(~keep).sum()} row(s) of totals were passed over.")
     if "sex" in table.text and (sex or "sex" not in by):
         keep &= cells.sexes(file, table.text["sex"]) == (sex or "female")
         notes.append(f"Only the rows with sex {sex or 'female'} are used; see --sex.")
@@ -149,14 +133,9 @@ def _from_table(table: Table, by: Sequence[str], sex: str | None) -> tuple[pd.Da
             f"{unknown.sum()} row(s) with a missing value were left out, the first on line {unknown.idxmax()}."
         )
     if "total" in text:
-        twice = text.drop(columns=["ever_married", "total"]).duplicated()
-        cells.refuse(
-            file,
-            twice,
-            lambda line: (
-                "this age repeats an earlier row, with the same values in every other column."
-            ),
-        )
+        labels = text.drop(columns=["age", "ever_married", "total"])
+        group = labels.groupby(list(labels)).ngroup() if labels.shape[1] else 0
+        classes.distinct(file, rows.assign(group=group), ["group"])
     for name in by:
         rows[name] = _covariate(table, name)
     return rows[~unknown], [*notes, *age_notes]
@@ -202,6 +181,11 @@ def _read(file: TextFile, by: Sequence[str], sex: str | None, ages: Ages | None)
         names = standard_names(["" if fold(cell) in asked else cell for cell in header], _SYNONYMS)
         if not {"age", "ever_married"} <= set(names):
             return None
+        if fold(header[names.index("ever_married")]) == "married":
+            for once in {"widowed", "divorced", "separated"} & set(map(fold, header)):
+                raise InputError(
+                    f"{file.path}: the column 'married' leaves out {once!r}. Add a column ever_married."
+                )
         for name in (name for key, name in asked.items() if key not in map(fold, header)):
             raise unknown_name(f"column in {file.path}:", name, filter(None, header))
         return [

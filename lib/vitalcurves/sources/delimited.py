@@ -137,6 +137,10 @@ def _read_rows(
         for line in rows.index[last : last + 1]
     ]
     rows = rows.iloc[:last]
+    sums = rows.index[rows[0].isin(["Total", "TOTAL", "total", "Totale"])]
+    if len(sums) == 1 and sums[0] == rows.index[-1] and len(rows) > 1:
+        notes.append(f"{file.path.name}: passed over the total on line {sums[0]}.")
+        rows = rows.iloc[:-1]
     if rows.empty:
         raise file.error(header_line, "there are no rows below the header.")
     overflowing = (rows.to_numpy()[:, width:] != "").any(axis=1)

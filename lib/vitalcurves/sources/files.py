@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -62,6 +63,10 @@ def _decode(raw: bytes, declared: str | None) -> tuple[str, bool]:
     try:
         return raw.decode("utf-8"), False
     except UnicodeDecodeError:
+        # Mostly UTF-8 with a stray byte is damage, and a second guess would garble every name.
+        lenient = raw[:1_000_000].decode("utf-8", "replace")
+        if len(re.findall(r"[^\x00-\x7f\ufffd]", lenient)) >= lenient.count("\ufffd") > 0:
+            raise
         return raw.decode("cp1252"), True
 
 
@@ -85,9 +90,10 @@ def read_text(member: Member) -> TextFile:
         text, guessed = _decode(
             _read_within_limit(member), "utf-8" if member.is_sheet else option("encoding")
         )
-    except UnicodeError:
+    except UnicodeDecodeError as error:
+        line = error.object.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{path}: not text in a known encoding. Name it with --encoding."
+            f"{path}, line {line}: not text in a known encoding. Name it with --encoding."
         ) from None
     if "\0" in text:
         raise OtherKindOfFile(f"{path}: not a text table. Save it as CSV or .xlsx.")
@@ -95,6 +101,7 @@ def read_text(member: Member) -> TextFile:
         raise OtherKindOfFile(f"{path}: the file is empty.")
     if _WEB_PAGE.match(text[:2000]):
         raise InputError(f"{path}: this is a web page, probably a login or error page, not data.")
+    text = unicodedata.normalize("NFC", text).replace("\u00a0", " ")
     text = text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > containers.MAX_ROWS:
         raise too_large(path, "rows", containers.MAX_ROWS)

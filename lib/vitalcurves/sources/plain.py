@@ -8,7 +8,7 @@ import pandas as pd
 from vitalcurves.ages import parse_age
 from vitalcurves.schedules import Source
 from vitalcurves.sources import cells, classes
-from vitalcurves.sources.delimited import Table, find_table, standard_names
+from vitalcurves.sources.delimited import Table, find_table, fold, standard_names
 from vitalcurves.sources.files import OtherKindOfFile, TextFile
 from vitalcurves.sources.records import KEYS, MEASURES, NO_YEAR, Records
 
@@ -102,6 +102,10 @@ def read(file: TextFile) -> Records:
             f"{file.path}: found no header with the column 'age' and either 'asfr', or 'births' "
             f"and 'exposure'. Line 1 reads {file.head[0][:80]!r}."
         )
+    if "cohort" in fold(file.head[table.header_line - 1]).split():
+        raise OtherKindOfFile(
+            f"{file.path}: a table by cohort or Lexis triangle, not by period. Give rates by year and age."
+        )
     table = _lengthen(table)
     totals = cells.is_total(table.text["age"]).to_numpy()
     if totals.any() and not totals.all():
@@ -113,4 +117,10 @@ def read(file: TextFile) -> Records:
     rows["population"] = text.get("country", file.path.name.partition(".")[0])
     rows["year"] = cells.years(file, text["year"]) if "year" in text else NO_YEAR
     rows[measures] = table.amounts(measures).to_numpy()
-    return Records(file, classes.distinct(file, rows, KEYS), Source(file.path.name), table.notes)
+    rows = classes.distinct(file, rows, KEYS)
+    after_gap = rows["lower"].to_numpy() > rows.groupby(KEYS)["upper"].shift().to_numpy()
+    gaps = [
+        f"{file.path.name}, line {line}: there is a gap below this age."
+        for line in rows.index[after_gap][:3]
+    ]
+    return Records(file, rows, Source(file.path.name), (*table.notes, *gaps))

@@ -105,7 +105,7 @@ def read(member: Member, file: TextFile | None = None) -> Records | None:
         text.get("ISO3_code", text.get("Location")),
         cells.years(file, text["Time"]),
     )
-    decimal = cells.decimal_mark(file, text[measures[0]], usual=".")
+    decimal = cells.decimal_mark(file, text[measures].melt(ignore_index=False)["value"], usual=".")
     for column in measures:
         name, unit = _MEASURES[column]
         rows[name] = unit * cells.amounts(file, text[column], column, decimal)

@@ -66,6 +66,7 @@ class YearLikelihood:
     objective: Objective
     dispersion: float
     degrees: int
+    best: Array
     least_deviance: float
 
     def __call__(self, points: Array) -> Array:
@@ -88,12 +89,12 @@ class YearLikelihood:
 
     def modes(self) -> tuple[Array, Array]:
         """The plausible optima in centred coordinates, with a rough covariance at each."""
-        walled = (
-            self.objective.with_wall() if self.objective.curve.name == "fgsn" else self.objective
-        )
-        found = local_optima(walled, every=True)
-        found = found[np.flatnonzero(found.loss <= found.loss[0] + 40 * self.dispersion)[:6]]
-        centres = to_centred(found.params)
+        optima = self.best[None]
+        # In centred coordinates only the FGSN has more than one.
+        if self.objective.curve.name == "fgsn":
+            found = local_optima(self.objective.with_wall(), every=True)
+            optima = found.params[found.loss <= found.loss[0] + 40 * self.dispersion][:6]
+        centres = to_centred(optima)
         size = centres.shape[1]
         nudged = (centres[:, None] + 1e-4 * np.r_[np.zeros((1, size)), np.eye(size)]).reshape(
             -1, size
@@ -120,5 +121,7 @@ def year_likelihoods(curve: Curve, schedules: Sequence[Schedule]) -> list[YearLi
         used = nearest[: np.searchsorted(np.cumsum(spare[nearest]), _ENOUGH_DEGREES) + 1]
         deviance = (objective(best.values[None], np.zeros(1, dtype=int))[0] ** 2).sum()
         dispersion = np.average(own[used], weights=spare[used])
-        likelihoods.append(YearLikelihood(objective, dispersion, spare[used].sum(), deviance))
+        likelihoods.append(
+            YearLikelihood(objective, dispersion, spare[used].sum(), best.values, deviance)
+        )
     return likelihoods

@@ -10,7 +10,7 @@ import numpy as np
 
 from vitalcurves.ages import Array
 from vitalcurves.curves.bayes.model import YearLikelihood, log_first, log_step
-from vitalcurves.diagnostics import rhat_and_ess
+from vitalcurves.diagnostics import bulk_ess
 from vitalcurves.importance import Mixture, adapt, scattered
 
 CHAINS = 4
@@ -96,7 +96,7 @@ def sample(
     thinning = _EFFORT[len(mixtures[0].mean)][3]
     while True:
         kept = _run(years, likelihoods, mixtures, draws, thinning, generator)
-        efficiency = rhat_and_ess(np.moveaxis(kept, 3, 0))[1].min() / (CHAINS * draws)
+        efficiency = bulk_ess(np.moveaxis(kept, 3, 0)).min() / (CHAINS * draws)
         if efficiency >= 0.25 or thinning >= _MOST_THINNING:
             return kept
         thinning = min(_MOST_THINNING, 4 * thinning + 1)

@@ -1,0 +1,135 @@
+"""Every request goes to a mock server on loopback."""
+
+import hashlib
+import json
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+import official
+import vitalcurves as vc
+from official import RATES, gzipped, zipped
+from vitalcurves.cli import main
+from vitalcurves.sources import download, providers
+
+FRATE = "/sdmx/2.1/data/demo_frate?format=TSV&compressed=true"
+GOOD = gzipped(official.frate())
+QUEUED = '<env:Envelope xmlns:env="x"><queued><id>98de05ea-1</id><status>SUBMITTED</status></queued></env:Envelope>'
+FAULT = '<S:Fault xmlns:S="x"><faultcode>100</faultcode><faultstring>ERR_NOT_FOUND_4: gone</faultstring></S:Fault>'
+
+
+def status(word):
+    return f'<env:Envelope xmlns:env="x"><ns1:status><ns1:status>{word}</ns1:status></ns1:status></env:Envelope>'
+
+
+@pytest.fixture
+def fetch(monkeypatch, capsys):
+    """Run `fetch` against replies by path. Each is a body, a (status, body), "cut" or "stall"."""
+    replies, released = {}, threading.Event()
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            queue = replies.get(self.path, [(404, "")])
+            reply = queue.pop(0) if len(queue) > 1 else queue[0]
+            if reply == "stall":
+                released.wait(5)
+                return
+            code, body = reply if isinstance(reply, tuple) else (200, reply)
+            body = GOOD if reply == "cut" else body.encode() if isinstance(body, str) else body
+            self.send_response(code)
+            self.send_header("Content-Length", str(len(body)))
+            self.end_headers()
+            self.wfile.write(body[:100] if reply == "cut" else body)
+
+        def log_message(self, *arguments):
+            pass
+
+    server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(download, "RETRY_WAITS", (0, 0, 0))
+    monkeypatch.setattr(download, "TIMEOUT_SECONDS", 1)
+    monkeypatch.setattr(providers, "POLL_SECONDS", 0)
+
+    def run(arguments, routes):
+        replies.update(routes)
+        code = main(
+            ["fetch", *arguments.split(), "--server", f"http://127.0.0.1:{server.server_port}"]
+        )
+        return code, capsys.readouterr().err
+
+    yield run
+    released.set()
+    server.shutdown()
+    server.server_close()
+
+
+def test_later_commands_find_a_download_and_its_record(fetch, tmp_path):
+    routes = {
+        FRATE: [(503, ""), "cut", "stall", GOOD],
+        FRATE.replace("frate", "pjan"): [gzipped(official.pjan())],
+    }
+    assert fetch("eurostat", routes)[0] == 0
+    [one] = vc.load("United Kingdom", 2000)
+    assert (one.source.title, one.exposure[0]) == ("Eurostat (demo_frate)", 115_200)
+    record = json.loads((tmp_path / "cache/fertility/demo_frate.tsv.gz.json").read_text())
+    assert record["sha256"] == hashlib.sha256(GOOD).hexdigest()
+    assert record["url"].endswith(FRATE)
+    assert record["date"].startswith("20")
+
+
+def test_a_queued_request_is_awaited(fetch):
+    routes = {
+        FRATE: [QUEUED],
+        "/1.0/async/status/98de05ea-1": [status("PROCESSING"), status("AVAILABLE")],
+        "/1.0/async/data/98de05ea-1": [GOOD],
+    }
+    assert fetch("eurostat --dataset demo_frate", routes)[0] == 0
+    assert vc.load("EL", 2001)[0].rates == pytest.approx(RATES)
+
+
+@pytest.mark.parametrize(
+    ("reply", "cause"),
+    [("cut", "failed 4 times"), ((404, FAULT), "ERR_NOT_FOUND_4"), (FAULT, "ERR_NOT_FOUND_4"), (GOOD[:-30], "damaged"),
+     ("<html>Maintenance</html>", "web page"), ("", "empty"), (QUEUED, "EXPIRED"), (gzipped("a,b\n1,2"), "no header")],
+)  # fmt: skip
+def test_a_bad_download_never_replaces_a_good_one(fetch, tmp_path, reply, cause):
+    def cache():
+        return {path: path.read_bytes() for path in (tmp_path / "cache/fertility").iterdir()}
+
+    fetch("eurostat --dataset demo_frate", {FRATE: [GOOD]})
+    before = cache()
+    routes = {FRATE: [reply], "/1.0/async/status/98de05ea-1": [status("EXPIRED")]}
+    code, message = fetch("eurostat --dataset demo_frate", routes)
+    assert (code, cache()) == (1, before)
+    assert cause in message
+    assert "127.0.0.1" in message
+
+
+def test_the_un(fetch):
+    assert fetch("wpp", {"/WPP2024_Fertility_by_Age1.csv.gz": [gzipped(official.wpp())]})[0] == 0
+    assert vc.load("NA").years == [2000]
+    assert vc.load("NA")[0].rates == pytest.approx(RATES)
+
+
+def test_istat(fetch):
+    fetch(
+        "istat --year 2019", {"/posas/POSAS_2019_it_Comuni.zip": [zipped(a_csv=official.posas())]}
+    )
+    fetch(
+        "istat --year 2019 --table mortality",
+        {"/tvm/datiprovincialicompleti2019.zip": [zipped(a_csv=official.life_table())]},
+    )
+    assert vc.load_areas(year=2019).table["q5"].tolist() == pytest.approx([0.003, 0.004])
+
+
+def test_the_hfd_is_explained_and_imported(save, capsys, error_of):
+    assert main(["fetch", "hfd"]) == 0
+    assert "asfrRR.txt" in capsys.readouterr().out
+    assert "login" in error_of("fetch", "hfd", save("page.txt", "<html>Log in</html>"))
+    archive = zipped(
+        NORasfrRR_txt=official.hfd_file(), NORasfrVH_txt=official.hfd_file(title="Cohort rates")
+    )
+    assert main(["fetch", "hfd", str(save("NOR.zip", archive))]) == 0
+    assert vc.load("Norway")[0].rates == pytest.approx(RATES)
