@@ -19,10 +19,17 @@ launch_buttons:
 
 sphinx:
   extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
     - sphinx_exercise
     - sphinx-mathjax-offline
     - vitalcurves.book.sphinx_extension
   config:
+    add_module_names: false
+    autodoc_typehints: none
+    default_role: literal
+    napoleon_use_ivar: true
+    toc_object_entries_show_parents: hide
     bibtex_reference_style: author_year
     html_static_path: [chapters/_static]
     html_css_files: [book.css]

@@ -12,11 +12,11 @@ from vitalcurves.smallarea.model import prior_nodes
 from vitalcurves.tables import WOMEN
 
 Q5 = 0.0034
-TFR = np.linspace(0.01, 20, 2000)
+TFR = np.arange(0.01, 20, 0.02)
 
 
 def on_the_grid(children, women):
-    """The posterior mean from 500 prior nodes by 2,000 values of the TFR."""
+    """The posterior mean from 500 prior nodes by 1,000 values of the TFR."""
     nodes, prior = prior_nodes(Q5, thesis_grid=True)
     expected = np.outer(nodes @ women, TFR)
     logs = children * np.log(expected) - expected

@@ -5,6 +5,7 @@ CSV, which `vitalcurves run` saves.
 """
 
 import base64
+import json
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
@@ -23,6 +24,7 @@ from vitalcurves.schedules import Schedules
 from vitalcurves.sources.countries import identity
 
 __all__ = [
+    "explorer",
     "figure",
     "introduce",
     "is_about",
@@ -101,6 +103,18 @@ def figure(plate: Plate, caption: str) -> None:
     image = base64.b64encode(plate._repr_png_()).decode()
     publish_display_data({"image/png": image, "text/plain": text}, {"image/png": {"alt": text}})
     _paragraph(text, "vc-caption")
+
+
+def explorer(chart: Any, caption: str) -> None:
+    """Place an Altair chart for the site's own scripts to draw."""
+    spec = json.dumps(chart.to_dict(), separators=(",", ":")).replace("<", "\\u003c")
+    fallback = "This chart is drawn on the book's site. In a notebook, evaluate chart to see it."
+    html = (
+        f'<div class="vc-explorer {_NO_MATH}" data-description="{escape(caption)}">'
+        f'<script type="application/json">{spec}</script>{fallback}</div>'
+    )
+    publish_display_data({"text/html": html, "text/plain": fallback})
+    _paragraph(caption, "vc-caption")
 
 
 def _cell(value: Any, spec: str) -> str:

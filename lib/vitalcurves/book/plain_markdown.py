@@ -56,10 +56,14 @@ def _split_at_solutions(notebook: NotebookNode) -> list[tuple[NotebookNode, bool
     return cells
 
 
-def make_plain(notebook: NotebookNode, solutions: bool = True) -> None:
+def drop_solutions(notebook: NotebookNode) -> None:
+    notebook.cells = [cell for cell, inside in _split_at_solutions(notebook) if not inside]
+
+
+def make_plain(notebook: NotebookNode) -> None:
     """Rewrite directives and roles in place, and end with the works cited.
 
-    Cells of a solution are tagged `solution` and collapsed, or are dropped.
+    Cells of a solution are tagged `solution` and collapsed.
     """
     cited: dict[str, None] = {}
     exercises = 0
@@ -85,8 +89,6 @@ def make_plain(notebook: NotebookNode, solutions: bool = True) -> None:
 
     kept = []
     for cell, in_solution in _split_at_solutions(notebook):
-        if in_solution and not solutions:
-            continue
         if cell.cell_type == "markdown":
             cell.source = _ROLE.sub(role, _DIRECTIVE.sub(directive, cell.source))
         if in_solution:

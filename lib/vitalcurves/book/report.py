@@ -115,7 +115,11 @@ def plan_reports(
     if out.exists() and not out.is_dir():
         raise InputError(f"{out}: --out must be a folder.")
     for report in reports:
-        files = [Path(value) for value in parameters.values() if isinstance(value, str) and os.path.isfile(value)]  # noqa: PTH113
+        files = [
+            Path(value)
+            for value in parameters.values()
+            if isinstance(value, str) and os.path.isfile(value)
+        ]  # noqa: PTH113
         for ending in (".ipynb", ".html", "-tables"):
             protect_inputs(report.path(ending), [*files, data] if ending == "-tables" else files)
     return reports

@@ -15,7 +15,8 @@ from typing import Any
 
 import nbformat
 
-from vitalcurves.book import notebooks
+from vitalcurves.book import editions, notebooks
+from vitalcurves.book.plain_markdown import drop_solutions
 from vitalcurves.errors import InputError
 from vitalcurves.locations import BOOK, CHAPTERS, DATA, PACKAGE
 from vitalcurves.output import protect_inputs, replacing
@@ -66,7 +67,7 @@ def _is_current(path: Path, key: str) -> bool:
     return executed and notebook.metadata.get("vitalcurves", {}).get("key") == key
 
 
-def stage(parameters: Mapping[str, Mapping[str, Any]] = {}) -> list[Path]:
+def stage(parameters: Mapping[str, Mapping[str, Any]] = {}, solutions: bool = True) -> list[Path]:
     """Lay the book out under `_build/stage`, and return the notebooks that need executing."""
     names, inputs = notebooks.chapter_names(), inputs_fingerprint()
     sources = [BOOK / "_config.yml", BOOK / "_toc.yml", *CHAPTERS.rglob("*.*")]
@@ -75,10 +76,12 @@ def stage(parameters: Mapping[str, Mapping[str, Any]] = {}) -> list[Path]:
         target = STAGE / source.relative_to(BOOK)
         if source.parent == CHAPTERS and source.stem in names and source.suffix == ".md":
             target, chosen = target.with_suffix(".ipynb"), parameters.get(source.stem, {})
-            key = _digest([source], inputs, repr(chosen))
+            key = _digest([source], inputs, repr((chosen, solutions)))
             if not _is_current(target, key):
                 notebook = notebooks.read_chapter(source.stem)
                 notebooks.set_parameters(notebook, chosen)
+                if not solutions:
+                    drop_solutions(notebook)
                 notebook.metadata.pop("jupytext", None)
                 notebook.metadata["vitalcurves"] = {"key": key}
                 _write_if_changed(target, nbformat.writes(notebook).encode())
@@ -109,7 +112,7 @@ def _render() -> Path:
     return _RENDERED / "_build" / "html"
 
 
-def build(out: Path, data: Path | None) -> None:
+def build(out: Path, data: Path | None, country: str | None = None, solutions: bool = True) -> None:
     """Render the site into `out`, which must be new, empty or an earlier site."""
     data = data_path(data)
     protect_inputs(out, [data, BOOK, STAGE])
@@ -118,15 +121,22 @@ def build(out: Path, data: Path | None) -> None:
             f"{out} holds other files, which a build would replace. Choose another --out."
         )
     if data is not None:
+        list_files(data)  # a path that does not exist is named once, and not by every chapter
         # Kernels inherit this, and the published pages show no path from this machine.
         os.environ["VITALCURVES_DATA"] = str(data.resolve())
-    outcomes = notebooks.in_parallel(_execute_in_place, stage(), "chapter")
+    editions.repository()
+    stale = stage(editions.for_country(country), solutions)
+    outcomes = notebooks.in_parallel(_execute_in_place, stale, "chapter")
     failures = [f"Chapter {path.stem}: {error}" for path, error in outcomes if error]
     if failures:
         raise InputError("\n".join(failures))
+    if stale:
+        # Sphinx never removes a figure, and one of another edition must not be published.
+        shutil.rmtree(_RENDERED, ignore_errors=True)
     rendered = _render()
     with replacing(out) as draft:
         shutil.copytree(rendered, draft)
+        editions.write_notebooks(STAGE / "chapters", draft)
 
 
 if __name__ == "__main__":

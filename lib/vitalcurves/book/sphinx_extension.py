@@ -1,13 +1,16 @@
-"""Carry what chapters compute into the site: subjects into titles, and captions into alt text."""
+"""What the site needs of Sphinx: computed titles and alt text, explorers, and launch buttons."""
 
 import html
 import re
+from pathlib import Path
 from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
+from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 
+from vitalcurves.book.editions import PAGES_BRANCH, repository
 from vitalcurves.book.notebooks import chapter_names
 
 _SUBJECT = re.compile(r'data-subject="([^"]+)"')
@@ -31,8 +34,42 @@ def _always_execute(app: Sphinx, env: BuildEnvironment, *changes: Any) -> list[s
     return [f"chapters/{name}" for name in chapter_names()] if direct else []
 
 
+def _add_explorer_scripts(
+    app: Sphinx, page: str, template: str, context: dict, doctree: Any
+) -> None:
+    """Vega is served from the site, and only to the pages that use it."""
+    if 'class="vc-explorer' not in context.get("body", ""):
+        return
+    bundle = Path(app.outdir) / "_static" / "vega-bundle.js"
+    if not bundle.exists():
+        from vl_convert import javascript_bundle
+
+        bundle.parent.mkdir(parents=True, exist_ok=True)
+        bundle.write_text(javascript_bundle(None), encoding="utf-8")
+    for script in (bundle.name, "explorers.js"):
+        app.add_js_file(script)
+
+
+def _add_launch_buttons(app: Sphinx, config: Config) -> None:
+    """They open the notebooks on the published branch, since the main one has none."""
+    if address := repository():
+        config.html_theme_options |= {
+            "repository_url": address,
+            "repository_branch": PAGES_BRANCH,
+            "path_to_docs": "_sources",
+            "use_repository_button": True,
+            "launch_buttons": {
+                "notebook_interface": "jupyterlab",
+                "binderhub_url": "https://mybinder.org",
+                "colab_url": "https://colab.research.google.com",
+            },
+        }
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     # Before Sphinx collects the titles, which it does at priority 500.
     app.connect("doctree-read", _use_outputs, priority=400)
     app.connect("env-get-outdated", _always_execute)
+    app.connect("html-page-context", _add_explorer_scripts)
+    app.connect("config-inited", _add_launch_buttons)
     return {"parallel_read_safe": True}
