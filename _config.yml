@@ -31,6 +31,7 @@ sphinx:
     napoleon_use_ivar: true
     toc_object_entries_show_parents: hide
     bibtex_reference_style: author_year
+    html_context: {default_mode: auto}
     html_static_path: [chapters/_static]
     html_css_files: [book.css]
     nb_execution_raise_on_error: true

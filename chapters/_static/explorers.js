@@ -24,7 +24,7 @@ document.addEventListener("DOMContentLoaded", () => {
 });
 
 function marksNamed(view, name) {
-  const within = (mark) => mark.name === `${name}_marks`
+  const within = (mark) => new RegExp(`^${name}(_\\d+)*_marks$`).test(mark.name)
     ? mark.items
     : mark.items.flatMap((item) => (item.items ?? []).flatMap(within));
   return within(view.scenegraph().root);

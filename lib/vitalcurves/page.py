@@ -107,7 +107,7 @@ def figure(plate: Plate, caption: str) -> None:
 
 def explorer(chart: Any, caption: str) -> None:
     """Place an Altair chart for the site's own scripts to draw."""
-    spec = json.dumps(chart.to_dict(), separators=(",", ":")).replace("<", "\\u003c")
+    spec = json.dumps(chart.to_dict(validate=False), separators=(",", ":")).replace("<", "\\u003c")
     fallback = "This chart is drawn on the book's site. In a notebook, evaluate chart to see it."
     html = (
         f'<div class="vc-explorer {_NO_MATH}" data-description="{escape(caption)}">'

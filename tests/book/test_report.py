@@ -1,10 +1,13 @@
+import json
 import re
 
 import nbformat
 import pandas as pd
 import pytest
+from shapely.geometry import box, mapping
 
-from support import SINGLE, rate_rows, write_csv
+import official
+from support import SINGLE, area_table, rate_rows, write_csv
 from vitalcurves.cli import main
 
 
@@ -46,3 +49,52 @@ def test_a_bare_table_with_a_hostile_name(tmp_path, chapter, years):
 def test_mistakes_stop_before_anything_runs(tmp_path, error_of, arguments, cause):
     assert cause in error_of("run", *arguments, "--out", tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_own_areas_with_and_without_boundaries(tmp_path):
+    table = area_table(
+        [30, 0, 55, 9], [[20] * 7, [0] * 7, [25] * 7, [4] * 7], q5=[0.01, 0.02, 0.01, 0.03]
+    )
+    table.assign(name=["<b>$1$", "=1+1", "None", "d"]).to_csv(tmp_path / "areas.csv", index=False)
+    squares = [
+        {"type": "Feature", "properties": {"id": k}, "geometry": mapping(box(36 + k, 0, 37 + k, 1))}
+        for k in range(4)
+    ]
+    (tmp_path / "map.json").write_text(
+        json.dumps({"type": "FeatureCollection", "features": squares})
+    )
+    for out, extra in {"bare": [], "mapped": ["-p", "boundaries", tmp_path / "map.json"]}.items():
+        assert (
+            main(
+                [
+                    "run",
+                    "comuni",
+                    *map(str, ["--data", tmp_path / "areas.csv", "--out", tmp_path / out, *extra]),
+                ]
+            )
+            == 0
+        )
+        html = (tmp_path / out / "comuni.html").read_text("utf-8")
+        assert "<h1>areas.csv: " in html
+        assert "<b>" not in html
+        assert ("Left out: maps need boundaries" in html) == (out == "bare")
+    assert len(pd.read_csv(tmp_path / "bare/comuni-tables/estimates.csv")) == 4
+
+
+def test_oderzo_on_a_posas_file(tmp_path, save):
+    arguments = [
+        "--data",
+        str(save("a.csv", official.posas())),
+        "-p",
+        "by",
+        "province",
+        "-p",
+        "start_age",
+        "17",
+    ]
+    assert main(["run", "oderzo", *arguments, "--out", str(tmp_path)]) == 0
+    assert set(pd.read_csv(tmp_path / "oderzo-tables/groups.csv")["province"]) == {
+        "Torino",
+        "Sondrio",
+    }
+    assert "Time runs from age 17" in (tmp_path / "oderzo.html").read_text("utf-8")

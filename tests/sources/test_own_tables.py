@@ -143,10 +143,14 @@ def test_long_and_wide_area_tables_agree(save, table_of):
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [(WIDE.replace(",50,", ",,"), "line 2: children is missing"), (WIDE.replace("NA,=1+1", "001168,None"), "line 3: 001168 repeats"),
-     (WIDE.replace("women_45", "other"), "no column women_45"), (WIDE.replace("name", "q5").replace("None", "3.4").replace("=1+1", "3"), "not per 1,000"),
-     ("area,age,sex,population\nA,0-4,F,3\n", "A lacks a full count")],
-)  # fmt: skip
+    [
+        (WIDE.replace(",50,", ",,"), "line 2: children is missing"),
+        (WIDE.replace("NA,=1+1", "001168,None"), "line 3: 001168 repeats"),
+        (WIDE.replace("women_45", "other"), "no column women_45"),
+        (WIDE.replace("name", "q5").replace("None", "3.4").replace("=1+1", "3"), "not per 1,000"),
+        ("area,age,sex,population\nA,0-4,F,3\n", "A lacks a full count"),
+    ],
+)
 def test_faulty_area_tables(save, error_of, content, message):
     assert message in error_of("tfr", save("a.csv", content))
 
@@ -176,9 +180,13 @@ COUNTS = "age,place,ever_married,total\n15-19,a,1,9\n20-24,a,5,9\n15-19,b,2,9\n"
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [(COUNTS + "15-24,b,3,9", "line 5: this age overlaps the one on line 4"), (COUNTS + "15-19,b,3,9", "line 5: this age repeats"),
-     (COUNTS + "25-29,b,10,9", "line 5: more have married"), ("age,married,widowed,total\n30,5,1,9", "leaves out 'widowed'")],
-)  # fmt: skip
+    [
+        (COUNTS + "15-24,b,3,9", "line 5: this age overlaps the one on line 4"),
+        (COUNTS + "15-19,b,3,9", "line 5: this age repeats"),
+        (COUNTS + "25-29,b,10,9", "line 5: more have married"),
+        ("age,married,widowed,total\n30,5,1,9", "leaves out 'widowed'"),
+    ],
+)
 def test_faulty_counts_of_marriage(save, error_of, content, message):
     assert message in error_of("marriage", save("a.csv", content))
 
@@ -207,9 +215,15 @@ def test_a_gap_is_reported_with_its_line(save):
 
 @pytest.mark.parametrize(
     ("limit", "content"),
-    [("MAX_FILE_BYTES", table()), ("MAX_TEXT_BYTES", gzipped(table())), ("MAX_ROWS", table()), ("MAX_CELLS", table()),
-     ("MAX_STREAMED_BYTES", zipped(a_csv=table())), ("MAX_MEMBERS", zipped(**{f"{k}_csv": "" for k in range(9)}))],
-)  # fmt: skip
+    [
+        ("MAX_FILE_BYTES", table()),
+        ("MAX_TEXT_BYTES", gzipped(table())),
+        ("MAX_ROWS", table()),
+        ("MAX_CELLS", table()),
+        ("MAX_STREAMED_BYTES", zipped(a_csv=table())),
+        ("MAX_MEMBERS", zipped(**{f"{k}_csv": "" for k in range(9)})),
+    ],
+)
 def test_limits(save, error_of, monkeypatch, limit, content):
     monkeypatch.setattr(containers, limit, 5)
     assert "over the limit of 5" in error_of("fit", save("a.csv", content))

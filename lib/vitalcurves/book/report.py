@@ -1,6 +1,5 @@
 """Rerun a chapter, and save it as a notebook, a web page and tables."""
 
-import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -114,12 +113,7 @@ def plan_reports(
     ] or [Report(chapter, parameters, place, out)]
     if out.exists() and not out.is_dir():
         raise InputError(f"{out}: --out must be a folder.")
+    inputs = [Path(parameters[name]) for name in ("boundaries", "mortality") if name in parameters]
     for report in reports:
-        files = [
-            Path(value)
-            for value in parameters.values()
-            if isinstance(value, str) and os.path.isfile(value)
-        ]  # noqa: PTH113
-        for ending in (".ipynb", ".html", "-tables"):
-            protect_inputs(report.path(ending), [*files, data] if ending == "-tables" else files)
+        protect_inputs(report.path("-tables"), [data, *inputs])
     return reports

@@ -45,7 +45,8 @@ def _add_explorer_scripts(
         from vl_convert import javascript_bundle
 
         bundle.parent.mkdir(parents=True, exist_ok=True)
-        bundle.write_text(javascript_bundle(None), encoding="utf-8")
+        # In a function, or its names would clash with the theme's.
+        bundle.write_text(f"(() => {{{javascript_bundle(None)}\n}})();", encoding="utf-8")
     for script in (bundle.name, "explorers.js"):
         app.add_js_file(script)
 
@@ -66,7 +67,16 @@ def _add_launch_buttons(app: Sphinx, config: Config) -> None:
         }
 
 
+def _switch_off_thebe(app: Sphinx) -> None:
+    """Jupyter Book always loads it, and its script, declared twice, is an error on every page."""
+    for event in ("env-before-read-docs", "doctree-resolved"):
+        for listener in list(app.events.listeners[event]):
+            if getattr(listener.handler, "__module__", "").startswith("sphinx_thebe"):
+                app.disconnect(listener.id)
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
+    _switch_off_thebe(app)
     # Before Sphinx collects the titles, which it does at priority 500.
     app.connect("doctree-read", _use_outputs, priority=400)
     app.connect("env-get-outdated", _always_execute)

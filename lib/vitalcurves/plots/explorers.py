@@ -78,6 +78,7 @@ def atlas(shapes: pd.DataFrame) -> alt.VConcatChart:
         .properties(name="curve", height=200)
     )
     plane = alt.Scale(domain=[low - step / 2, high + step / 2], nice=False)
+    legend = alt.Legend(orient="bottom", title=None)
     regions = (
         grid.transform_calculate(
             **{
@@ -92,7 +93,8 @@ def atlas(shapes: pd.DataFrame) -> alt.VConcatChart:
             alt.Y("beta0:Q", title="β", scale=plane),
             alt.X2("alpha1"),
             alt.Y2("beta1"),
-            alt.Color("shape:N", scale=_SHAPES, legend=alt.Legend(orient="bottom", title=None)),
+            alt.Color("shape:N", scale=_SHAPES, legend=legend),
+            alt.Stroke("shape:N", scale=_SHAPES, legend=legend),
         )
     )
     marker = chosen.mark_point(color=theme.INK, filled=True, size=90, opacity=1).encode(
@@ -114,7 +116,7 @@ def world(fits: Fits, start: str) -> alt.VConcatChart:
     """FGSN fits to schedules with the same age classes, opening on the population coded `start`."""
     ages, table = fits[0].schedule.ages, fits.table()
     rates = pd.DataFrame([1000 * one.schedule.rates for one in fits]).add_prefix("r").round(1)
-    decimals = {"tfr": 2, "mean_age": 1, "R": 3, "mu": 2, "omega": 2, "alpha": 3, "beta": 3}
+    decimals = {"tfr": 2, "mean_age": 3, "R": 3, "mu": 2, "omega": 2, "alpha": 3, "beta": 3}
     rows = table[["population", "year", *decimals]].round(decimals).join(rates)
     rows["status"] = table["status"].replace("ok", "")
     names = pd.Series({one.schedule.population: one.schedule.name for one in fits}).sort_values()
@@ -152,7 +154,9 @@ def world(fits: Fits, start: str) -> alt.VConcatChart:
         .properties(name="curve")
     )
     path = [
-        alt.X("mean_age:Q", title=theme.SYMBOLS["mean_age"], scale=alt.Scale(zero=False)),
+        alt.X(
+            "mean_age:Q", title=theme.SYMBOLS["mean_age"], scale=alt.Scale(zero=False, padding=15)
+        ),
         alt.Y("tfr:Q", title=theme.SYMBOLS["tfr"]),
     ]
     journey = alt.layer(
@@ -221,7 +225,8 @@ def area_map(estimates: pd.DataFrame, outlines: "GeoSeries") -> alt.VConcatChart
     rows = rows.assign(x=rows["area"].map(centres.x).round(), y=rows["area"].map(centres.y).round())
     table, scale = _csv(rows), alt.Scale(domain=[0, _MAP_SIDE], nice=False)
     label = "datum.name + ' (' + datum.parent + ')'"
-    value = "format(datum.estimate, '.2f') + ' (' + format(datum.estimate_low, '.2f') + ' to ' + format(datum.estimate_high, '.2f') + ')'"
+    middle, low, high = (f"format(datum.{name}, '.2f')" for name in ends)
+    value = f"{middle} + ' (' + {low} + ' to ' + {high} + ')'"
 
     def plain(text: str) -> str:
         """Lower case, without the accents that people leave out when they search."""
@@ -249,14 +254,14 @@ def area_map(estimates: pd.DataFrame, outlines: "GeoSeries") -> alt.VConcatChart
     )
     areas = (
         alt.Chart(
-            alt.InlineData(
-                values=_topology(outlines),
+            alt.NamedData(
+                "outlines",
                 format=alt.TopoDataFormat(type="topojson", feature="areas"),
             )
         )
         .transform_lookup("id", from_=alt.LookupData(table, "area", ["name", "parent", *ends]))
         .transform_calculate(Place=label, TFR=value)
-        .mark_geoshape(clip=True, stroke="#FFFFFF", strokeWidth=0.1)
+        .mark_geoshape(clip=True, stroke="#FFFFFF", strokeWidth=0.04)
         .encode(
             alt.Color(
                 "estimate:Q",
@@ -271,8 +276,15 @@ def area_map(estimates: pd.DataFrame, outlines: "GeoSeries") -> alt.VConcatChart
     rings = (
         matches.mark_point(color=_ORANGE, size=200, strokeWidth=3, opacity=1)
         .encode(alt.X("x:Q", scale=scale, axis=None), alt.Y("y:Q", scale=scale, axis=None))
-        .add_params(alt.selection_interval("zoom", bind="scales"))
+        .properties(name="rings")
     )
-    found = _readout(matches, [f"{label} + ': ' + {value}"], 18 * _MATCHES)
+    found = _readout(matches, [f"{value} + ' ' + {label}"], 18 * _MATCHES)
     found = found.encode(alt.Y("place:Q", axis=None, scale=alt.Scale(domain=[_MATCHES + 1, 1])))
-    return _styled(alt.vconcat(found, areas + rings).add_params(query, wanted))
+    chart = _styled(alt.vconcat(found, areas + rings).add_params(query, wanted))
+    # Both are set last: Altair would attach the zoom to every layer, and validate every point.
+    views = [chart.vconcat[1].layer[1].name]
+    chart.params.append(
+        alt.TopLevelSelectionParameter(name="zoom", select="interval", bind="scales", views=views)
+    )
+    chart.datasets = {"outlines": _topology(outlines)}
+    return chart

@@ -44,7 +44,7 @@ def test_intervals_cover_data_simulated_from_the_model(ages, dispersion):
         draws = vc.bayes(series, draws=200, seed=seed).draws
         stacked = np.array([draws[name] for name in ("tfr", "R", "mu", "omega", "alpha")])
         low, high = np.quantile(stacked, [0.025, 0.975], axis=(2, 3))
-        covered.append((low.T < truths) & (truths < high.T))
+        covered.append((truths > low.T) & (truths < high.T))
     assert 0.90 <= np.mean(covered) <= 0.98
 
 

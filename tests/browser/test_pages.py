@@ -1,0 +1,68 @@
+import re
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+
+from vitalcurves.book.notebooks import chapter_names
+from vitalcurves.locations import CHAPTERS
+
+PAGES = [f"chapters/{path.stem}.html" for path in sorted(CHAPTERS.glob("*.md"))]
+LOADED = "performance.getEntries().reduce((sum, entry) => sum + (entry.decodedBodySize ?? 0), 0)"
+PROSE = """() => {
+    const article = document.querySelector("article").cloneNode(true);
+    article.querySelectorAll("pre, code, script, mjx-container").forEach(node => node.remove());
+    return article.textContent;
+}"""
+
+
+@pytest.mark.parametrize("path", [*PAGES, "genindex.html"])
+def test_on_a_phone(visit, path):
+    page = visit(path, width=390)
+    page.evaluate("window.MathJax?.startup?.promise")
+    assert page.locator("article .math:not(:has(mjx-container)), mjx-merror").count() == 0
+    assert not re.findall(r"\\[a-z(\[]+|\$|\{(?:cite|doc)|Warning:|\bnan\b", page.evaluate(PROSE))
+    assert all(
+        len(image.get_attribute("alt").split()) > 4 for image in page.locator("article img").all()
+    )
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert 0 < page.evaluate(LOADED) < 5_000_000
+
+
+def test_every_link_leads_somewhere(built):
+    pages = {
+        path: BeautifulSoup(path.read_text("utf-8"), "html.parser")
+        for path in built.glob("chapters/*.html")
+    }
+    anchors = {path: {node["id"] for node in page.select("[id]")} for path, page in pages.items()}
+    assert len(pages) == len(PAGES)
+    for path, page in pages.items():
+        for link in (urlsplit(node["href"]) for node in page.select("a[href]")):
+            target = (path.parent / unquote(link.path)).resolve() if link.path else path
+            assert link.scheme or target.exists(), (path.name, link)
+            assert link.scheme or not link.fragment or link.fragment in anchors[target], (
+                path.name,
+                link,
+            )
+
+
+def test_search(visit):
+    page = visit("search.html?q=singulate")
+    page.wait_for_selector("#search-results a[href*='oderzo']")
+    assert page.locator("#search-results a[href*='glossary']").count()
+
+
+@pytest.mark.parametrize("name", chapter_names())
+def test_the_download_is_the_code_that_ran(built, name):
+    page = BeautifulSoup((built / f"chapters/{name}.html").read_text("utf-8"), "html.parser")
+    download = built / "chapters" / page.select_one("a.btn-download-source-button")["href"]
+    offered, ran = (
+        nbformat.read(path, 4) for path in (download, built.parent / f"stage/chapters/{name}.ipynb")
+    )
+    nbformat.validate(offered)
+    offered_code, ran_code = (
+        [cell.source for cell in book.cells if cell.cell_type == "code"] for book in (offered, ran)
+    )
+    assert offered_code == ran_code
+    assert not re.search(r"```\{|\}`", "".join(cell.source for cell in offered.cells))
