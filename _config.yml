@@ -34,4 +34,6 @@ sphinx:
     html_context: {default_mode: auto}
     html_static_path: [chapters/_static]
     html_css_files: [book.css]
+    nb_code_prompt_show: Show code
+    nb_code_prompt_hide: Hide code
     nb_execution_raise_on_error: true

@@ -1,12 +1,17 @@
 """Timing and memory for the benchmarks."""
 
-import os
 import subprocess
 import sys
 import time
 from pathlib import Path
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
+# A child inherits its parent's peak memory, so a small process stands between the two.
+_LAUNCHER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def data_folder():
@@ -20,12 +25,8 @@ def timed(work):
     return time.perf_counter() - start, result
 
 
-def command(*arguments, cwd=None):
+def command(*arguments):
     """Seconds and peak megabytes of the largest process, for one `vitalcurves` command."""
-    start = time.perf_counter()
-    line = [sys.executable, "-m", "vitalcurves", *map(str, arguments)]
-    process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, cwd=cwd)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"Failed: {' '.join(line)}")
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    line = [sys.executable, "-c", _LAUNCHER, sys.executable, "-m", "vitalcurves"]
+    seconds, kilobytes = timed(lambda: subprocess.check_output([*line, *map(str, arguments)]))
+    return seconds, int(kilobytes) / 1024

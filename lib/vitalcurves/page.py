@@ -6,6 +6,7 @@ CSV, which `vitalcurves run` saves.
 
 import base64
 import json
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
@@ -24,6 +25,7 @@ from vitalcurves.schedules import Schedules
 from vitalcurves.sources.countries import identity
 
 __all__ = [
+    "count",
     "explorer",
     "figure",
     "introduce",
@@ -37,6 +39,11 @@ __all__ = [
 ]
 
 _NO_MATH = "tex2jax_ignore mathjax_ignore"
+# Column names in words. The saved tables keep the library's own.
+_HEADINGS = {
+    "tfr": "TFR", "itfr": "iTFR", "xtfr": "xTFR", "btfr": "bTFR", "sse": "SSE", "aic": "AIC",
+    "mu": "μ", "omega": "ω", "alpha": "α", "beta": "β", "rhat": "R-hat", "ess": "ESS",
+}  # fmt: skip
 
 
 def _paragraph(text: str, style: str, attributes: str = "", **metadata: Any) -> None:
@@ -60,6 +67,11 @@ def listing(items: Iterable[object]) -> str:
     """Join items as ``a, b and c``."""
     *first, last = [str(item) for item in items] or ["none"]
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def count(number: int, noun: str) -> str:
+    """Such as ``1 year`` or ``1,200 areas``."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def opening(subject: str, description: str, notes: Iterable[str] = ()) -> None:
@@ -86,7 +98,7 @@ def introduce(schedules: Schedules, several: bool = False) -> Schedules:
     if any(schedule.source.approximate_exposure for schedule in usable.with_exposure()):
         notes.append(
             "Exposure is approximate: women are taken as half of the population at each age, "
-            "which is badly wrong where migrants are mostly men. Only the likelihoods use it."
+            "which is badly wrong where migrants are mostly men. Least-squares fits do not use it."
         )
     opening("" if several else usable.name, usable.describe(), notes)
     return usable
@@ -117,12 +129,18 @@ def explorer(chart: Any, caption: str) -> None:
     _paragraph(caption, "vc-caption")
 
 
+def _heading(name: str) -> str:
+    if not re.fullmatch("[a-z]+(_[a-z]+)*", str(name)):
+        return name
+    return " ".join(_HEADINGS.get(word, word) for word in name.split("_"))
+
+
 def _cell(value: Any, spec: str) -> str:
     if pd.isna(value):
         return "–"
     if not isinstance(value, float):
         return str(value)
-    return f"{value:{spec}}".replace("-", "−").replace("inf", "∞")
+    return f"{value:z{spec}}".replace("-", "−").replace("inf", "∞")
 
 
 def table(
@@ -145,6 +163,7 @@ def table(
             for column in shown
         }
     )
+    text = text.rename(columns=_heading)
     with pd.option_context("display.max_colwidth", None):
         grid = text.to_html(index=False, border=0, justify="left")
     html = f'<div class="vc-table {_NO_MATH}" tabindex="0">{grid}</div>'

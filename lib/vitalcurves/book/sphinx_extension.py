@@ -45,8 +45,9 @@ def _add_explorer_scripts(
         from vl_convert import javascript_bundle
 
         bundle.parent.mkdir(parents=True, exist_ok=True)
+        code = javascript_bundle(None)  # type: ignore[arg-type]
         # In a function, or its names would clash with the theme's.
-        bundle.write_text(f"(() => {{{javascript_bundle(None)}\n}})();", encoding="utf-8")
+        bundle.write_text(f"(() => {{{code}\n}})();", encoding="utf-8")
     for script in (bundle.name, "explorers.js"):
         app.add_js_file(script)
 

@@ -283,8 +283,9 @@ def area_map(estimates: pd.DataFrame, outlines: "GeoSeries") -> alt.VConcatChart
     chart = _styled(alt.vconcat(found, areas + rings).add_params(query, wanted))
     # Both are set last: Altair would attach the zoom to every layer, and validate every point.
     views = [chart.vconcat[1].layer[1].name]
-    chart.params.append(
-        alt.TopLevelSelectionParameter(name="zoom", select="interval", bind="scales", views=views)
+    zoom = alt.TopLevelSelectionParameter(
+        name="zoom", select="interval", bind="scales", views=views
     )
+    chart["params"].append(zoom)
     chart.datasets = {"outlines": _topology(outlines)}
     return chart

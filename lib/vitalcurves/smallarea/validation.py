@@ -44,7 +44,9 @@ def score(national: pd.DataFrame) -> dict[str, list[float]]:
     for name in ("itfr", "xtfr", "published_q50", "btfr", "estimate"):
         scores[name] = [100 * (found[name] / truth - 1).abs().median()]
         if f"{name}_low" in found:
-            scores[name].append(100 * truth.between(found[f"{name}_low"], found[f"{name}_high"]).mean())
+            scores[name].append(
+                100 * truth.between(found[f"{name}_low"], found[f"{name}_high"]).mean()
+            )
     return scores
 
 
