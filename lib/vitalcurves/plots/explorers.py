@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _BLUE, _ORANGE, _GREEN = theme.COLOURS[:3]
 _SHAPES = alt.Scale(
-    domain=["single", "hump", "bimodal"], range=["#DDDDDD", theme.COLOURS[5], theme.COLOURS[4]]
+    domain=["single", "hump", "bimodal"], range=["#DDDDDD", theme.COLOURS[4], theme.COLOURS[5]]
 )
 _FGSN = "2 * densityNormal(datum.z) * cumulativeNormal(datum.alpha * datum.z + datum.beta * pow(datum.z, 3))"
 _MAP_SIDE = 4000

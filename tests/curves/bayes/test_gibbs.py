@@ -8,12 +8,13 @@ from support import hfd
 from vitalcurves.curves.bayes.gibbs import ShapePrior, State, draw_alpha, sweep
 from vitalcurves.curves.bayes.marchi import draw_level
 
-PRIOR = ShapePrior(xi0=27, a=6, b=120, lambda0=1.5, kappa=0.5, psi0=1.5)
+PRIOR = ShapePrior(xi0=27, a=3, b=60, lambda0=1.5, kappa=0.5, psi0=1.5)
 
 
 def test_geweke():
     """Alternating fresh data with one sweep must leave the prior as it is."""
     generator, state, kept = np.random.default_rng(0), State(27, 24, 1, np.zeros(0)), []
+    squares = []
     for _ in range(16_000):
         delta, (half, noise) = state.alpha / np.hypot(1, state.alpha), generator.normal(size=(2, 4))
         ages = state.xi + np.sqrt(state.omega2) * (
@@ -23,9 +24,12 @@ def test_geweke():
         state = State(state.xi, state.omega2, state.alpha, ages)
         state = sweep(state, lower, lower + 5, PRIOR, generator)
         kept.append((state.xi, state.omega2, state.alpha))
+        squares.append(((state.ages - state.xi) ** 2).sum() / state.omega2)
     xi, omega2, alpha = np.array(kept)[::40].T
     for draws, prior in [
         ((xi - PRIOR.xi0) / np.sqrt(PRIOR.kappa * omega2), stats.norm()),
+        # A wrong update of ω² can keep its margin, but not its tie to the ages.
+        (squares, stats.chi2(4)),
         (omega2, stats.invgamma(PRIOR.a, scale=PRIOR.b)),
         (alpha, stats.skewnorm(PRIOR.lambda0, scale=PRIOR.psi0)),
     ]:
