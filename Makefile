@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/installed
 STAGED := _build/stage/chapters
+# Work runs side by side, where BLAS threads would only compete.
+export OPENBLAS_NUM_THREADS ?= 1
 
 .PHONY: book test lint requirements clean
 
@@ -9,8 +11,10 @@ book: $(READY)
 	$(BIN)/vitalcurves build
 
 # nbmake executes each chapter once, in place; the build then renders those same outputs.
+# It passes over any path with _build in it, hence the link.
 test: lint
-	$(BIN)/pytest -q -n 2 --nbmake --overwrite --nbmake-timeout=600 $(STAGED)
+	ln -sfn ../$(STAGED) .venv/chapters
+	$(BIN)/pytest -q -n 2 --nbmake --overwrite --nbmake-timeout=600 .venv/chapters/*.ipynb
 	$(BIN)/vitalcurves build
 	$(BIN)/pytest -q -n 2
 

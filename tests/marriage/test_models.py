@@ -148,7 +148,13 @@ def test_complete_separation_by_age(model):
     age = np.arange(15, 50)
     fit = vc.fit_marriage(vc.Census.from_counts(age, 10 * (age >= 25), 10), model)
     assert fit.table()["median_age"][0] == pytest.approx(25, abs=1)
-    assert (fit.coefficients()["status"] != "ok").any()
+    assert fit.table()["status"][0] == "separated"
+
+
+def test_only_older_women():
+    assert (
+        vc.fit_marriage(vc.load_census(ages="35-49"), "weibull").table()["status"][0] == "too-old"
+    )
 
 
 def test_an_empty_class_joins_its_neighbour():

@@ -62,8 +62,12 @@ def test_a_college_town_is_flagged_and_not_corrected():
         vc.Areas(area_table([9000], [[2e4, 6e4, 1e4, 6e3, 5e3, 5e3, 5e3]]))
     ).iloc[0]
     assert row["status"] == "uncalibrated"
-    assert row["estimate"] == pytest.approx(row["children"] / row["exposure"], rel=1e-3)
+    assert row["estimate"] == pytest.approx(row["children"] / row["exposure"], rel=2e-3)
     assert row["estimate_low"] < row["btfr_low"]
+
+
+def test_a_lone_hamlet_gets_no_absurd_estimate():
+    assert vc.small_area_tfr(vc.Areas(area_table([2], [[0] * 6 + [1]])))["estimate"][0] < 5
 
 
 def test_empty_areas_do_not_stop_the_run(tmp_path, table_of):

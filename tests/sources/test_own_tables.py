@@ -1,5 +1,6 @@
 import datetime
 import io
+import re
 
 import openpyxl
 import pandas as pd
@@ -44,6 +45,18 @@ SAME_TABLE = {
     "dressed": "Table 3: fertility by age\n\n"
     + table().replace("\n", "\n,,,\n")
     + "Source: our office\n",
+    "a TFR below": table() + "Côte,2000,TFR,1.81\nCôte,2000,Not stated,0\n",
+    "footnote marks": table().replace("15-19", "15-19*").replace("2000", "2000 (p)"),
+    "per 10,000": table(
+        rate=lambda r: f"{1e4 * r:g}", header="country,year,age,Births per 10000 women"
+    ),
+    "percent": table(rate=lambda r: f"{100 * r:g}", header="country,year,age,ASFR (%)"),
+    "thousands": table(
+        rate=lambda r: f"{r:g},1000", header="country,year,age,births (thousands),women"
+    ),
+    "women as population": table(
+        rate=lambda r: f"{r},{1e5 + 1e4 * r:g}", header="country,year,age,asfr,population"
+    ),
     "a sum below": table() + "Total,,,0.362\n",
     "decomposed accents": table(name="Co\u0302te"),
     "a total": table() + "Côte,2000,Total,1.81\n",
@@ -93,6 +106,8 @@ def test_every_way_of_saving_gives_the_same_rates(save, variant):
         (table(rate=lambda r: f"{r * 100:g}"), "--per"),
         (gzipped(table())[:-20], "damaged"),
         ("", "empty"),
+        ("age,2010,2011-12\n15,0.1,0.1", "cannot read the heading '2011-12'"),
+        ("Live births\nage,2010\n15,24", "the title says births"),
         (table().encode().replace(b"25-29", b"25\x9629"), "line 4: not text in a known encoding"),
         (table(header="country,cohort,age,asfr"), "by cohort"),
     ],
@@ -124,6 +139,20 @@ WIDE = (
 )
 
 
+LONG = "area,age,sex,population\n" + "".join(
+    f"A,{age},{sex},10\n"
+    for age in ["<1", "1-4", *(f"{a}-{a + 4}" for a in range(5, 50, 5))]
+    for sex in "FM"
+)
+
+
+@pytest.mark.parametrize("text", [LONG, re.sub(r"-\d+", "", LONG).replace("<1", "0")])
+def test_an_abridged_table(save, text):
+    assert vc.load_areas(save("a.csv", text)).table[["children", "women_45"]].values.tolist() == [
+        [40, 10]
+    ]
+
+
 def test_long_and_wide_area_tables_agree(save, table_of):
     wide = table_of("tfr", save("wide.csv", WIDE))
     rows = [
@@ -146,6 +175,9 @@ def test_long_and_wide_area_tables_agree(save, table_of):
     [
         (WIDE.replace(",50,", ",,"), "line 2: children is missing"),
         (WIDE.replace("NA,=1+1", "001168,None"), "line 3: 001168 repeats"),
+        (WIDE.replace("children", "children (0-14)"), "aged 0-4"),
+        (WIDE.replace("women_45", "women 45+"), "no column women_45"),
+        (LONG.replace("45-49", "45+"), "women aged 45-49"),
         (WIDE.replace("women_45", "other"), "no column women_45"),
         (WIDE.replace("name", "q5").replace("None", "3.4").replace("=1+1", "3"), "not per 1,000"),
         ("area,age,sex,population\nA,0-4,F,3\n", "A lacks a full count"),
@@ -183,6 +215,7 @@ COUNTS = "age,place,ever_married,total\n15-19,a,1,9\n20-24,a,5,9\n15-19,b,2,9\n"
     [
         (COUNTS + "15-24,b,3,9", "line 5: this age overlaps the one on line 4"),
         (COUNTS + "15-19,b,3,9", "line 5: this age repeats"),
+        (COUNTS.replace("ever_married", "ever married (%)"), "must be a count"),
         (COUNTS + "25-29,b,10,9", "line 5: more have married"),
         ("age,married,widowed,total\n30,5,1,9", "leaves out 'widowed'"),
     ],
@@ -200,6 +233,23 @@ def test_one_category_in_two_spellings(save, error_of):
 def test_whole_ages_are_classes_however_they_are_written(save):
     census = vc.load_census(save("a.csv", "age,ever_married\n2.0E+01,0\n31.0,1"))
     assert census.cells["upper"].tolist() == [21, 32]
+
+
+def test_one_fraction_does_not_make_every_age_exact(save):
+    census = vc.load_census(save("a.csv", "age,ever_married\n20,0\n21,0\n22.5,1\n30,1"))
+    assert census.cells["upper"].tolist() == [21, 22, 22.5, 31]
+
+
+@pytest.mark.parametrize(
+    ("content", "note"),
+    [
+        ("age,asfr,births,women\n20,0.2,1,10", "line 2: the rate is not births over"),
+        ("age,asfr\n20,0.2\n21,0.2", "only ages 20-21"),
+        ("age,asfr\n20,0.2", "taken for Belarus"),
+    ],
+)
+def test_what_is_doubtful_is_noted(save, content, note):
+    assert note in " ".join(vc.load(data=save("by.csv", content), embedded=False).notes)
 
 
 def test_subtotals_are_not_counted_again(save):

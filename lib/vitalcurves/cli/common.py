@@ -1,5 +1,6 @@
 """What the table commands share: where input comes from and where output goes."""
 
+import io
 import sys
 from argparse import Namespace
 from collections import Counter
@@ -63,6 +64,7 @@ def load_schedules(arguments: Namespace) -> Schedules:
 def emit(table: pd.DataFrame, arguments: Namespace) -> None:
     if arguments.out:
         output.write_table(table, arguments.out)
-    # Bytes, so that names survive whatever the console's code page is.
-    sys.stdout.buffer.write(output.to_csv(table).encode())
-    sys.stdout.buffer.flush()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # So that names survive whatever the console's code page is.
+        sys.stdout.reconfigure(encoding="utf-8", newline="\n")
+    print(output.to_csv(table), end="", flush=True)

@@ -21,6 +21,7 @@ MARRIAGE_STATUS = {
     "everybody-married": "everybody has married, so the marriages came before the ages observed",
     "not-converged": "the chains have an R-hat over 1.01 or an effective size under 400",
     "no-rise": "the share married does not rise with age, so the model does not apply",
+    "too-old": "nearly all the marriages came before the youngest age observed",
     "never-or-late": "the ages observed cannot separate never marrying from marrying late",
     "separated": "a class or group is all single or all married, so a coefficient has no finite estimate",
 }
@@ -142,6 +143,10 @@ class MarriageFit:
         first, last = model.share(params, np.array([cells["age"].min(), oldest]), covariates)
         if last <= first + 1e-3:
             return row | {"status": "no-rise"}
+        single, wed = cells["total"] - cells["married"] > 1e-9, cells["married"] > 0
+        # If one age divides the single from the married, the likelihood has no peak to profile.
+        separated = cells["age"][single].max() <= cells["age"][wed].min()
+        intervals = intervals and not separated
 
         def summary(place: int, points: Array) -> Array:
             return model.summarise(points, covariates)[:, place]
@@ -161,9 +166,13 @@ class MarriageFit:
         converged = (
             self.draws is None or has_converged(*rhat_and_ess(np.moveaxis(self.draws, 2, 0))).all()
         )
-        status = "not-converged" if not converged else "never-or-late" if vague else "ok"
-        if status == "ok" and self.model == "weibull" and self._unbounded[1]:
-            status = "separated"
+        troubles = {
+            "not-converged": not converged,
+            "separated": separated,
+            "too-old": first > 0.85 * last,
+            "never-or-late": vague,
+        }
+        status = next((name for name, found in troubles.items() if found), "ok")
         return dict(zip(row, values, strict=True)) | {"status": status}
 
     def table(self, intervals: bool = True) -> pd.DataFrame:

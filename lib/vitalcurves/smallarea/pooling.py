@@ -9,6 +9,8 @@ from vitalcurves.ages import Array
 # The prior for the strength: areas differ by about 15%, give or take a factor of three.
 _LOG_STRENGTH_MEAN, _LOG_STRENGTH_SD = np.log(45), 2.0
 _FEWEST_AREAS = 3
+# With too few areas to learn from: a prior worth three children, around a TFR of 2.2.
+_LONE_STRENGTH, _LONE_MEAN = 3.0, 2.2
 
 
 def _parent_means(children: Array, exposure: Array, parent: np.ndarray, strength: float) -> Array:
@@ -29,7 +31,7 @@ def _parent_means(children: Array, exposure: Array, parent: np.ndarray, strength
 def pool(children: Array, exposure: Array, parent: np.ndarray) -> tuple[Array, Array]:
     """The shape and rate of each area's gamma posterior."""
     if len(children) < _FEWEST_AREAS:
-        return children + 0.5, exposure
+        return children + _LONE_STRENGTH, exposure + _LONE_STRENGTH / _LONE_MEAN
 
     def misfit(log_strength: float) -> float:
         strength = np.exp(log_strength)

@@ -45,6 +45,7 @@ def _name_columns(header: list[str]) -> list[str | None] | None:
         found = re.fullmatch(r"(?:women|females?|w|f) ?(\d\d)(?: (?:to )?(\d\d))?", fold(cell))
         if (
             found
+            and "+" not in cell
             and f"women_{found[1]}" in WOMEN
             and int(found[2] or int(found[1]) + 4) == int(found[1]) + 4
         ):
@@ -108,17 +109,32 @@ def _from_posas(posas: istat.Posas) -> Areas:
 def _probabilities(table: Table, name: str) -> pd.Series:
     # Below one, "0.003" and "0,003" each prove their own decimal mark.
     values = table.amounts([name])[name]
+    cells.refuse(
+        table.file, values.isna(), lambda line: f"{name} is missing. Fill it, or remove the column."
+    )
     cause = f"{name} must be a probability from 0 to {HIGHEST_Q5}, as in 0.004, and not per 1,000."
     cells.refuse(table.file, ~values.between(0, HIGHEST_Q5), lambda line: cause)
     return values
 
 
 def _from_long(table: Table) -> pd.DataFrame:
-    file, table = table.file, replace(table, text=table.text[~cells.is_total(table.text["age"])])
+    file = table.file
     rows = cells.ages(file, table.text["age"]).assign(
         area=table.text["area"], sex=cells.sexes(file, table.text["sex"])
     )
     rows["count"] = table.amounts(["population"])["population"]
+    needed = (rows["lower"] < 5) | (rows["lower"].between(15, 49) & (rows["sex"] == "female"))
+    cells.refuse(
+        file,
+        needed & rows["count"].isna(),
+        lambda line: "population is missing. A missing count is not a zero.",
+    )
+    # Unlike a rate, the count in an open class says nothing about its first five years.
+    rows = rows[rows["upper"] != np.inf].assign(lower=lambda kept: kept["lower"].clip(lower=0))
+    if rows["upper"].isna().all() and sorted(rows["lower"].unique())[:4] == [0, 1, 5, 10]:
+        rows["upper"] = (rows["lower"] // 5 * 5 + 5).where(rows["lower"] > 0, 1)
+    if rows.empty:
+        raise file.error(table.header_line, "every age class is open.")
     rows = classes.distinct(file, rows, ["area", "sex"]).reset_index(names="line")
     by_class = rows.groupby(["area", "lower", "upper"])["line"].min().to_frame()
     by_class[["female", "male", "total"]] = rows.pivot(
@@ -137,6 +153,10 @@ def _from_wide(table: Table) -> pd.DataFrame:
     for name in set(WOMEN) - set(table.text):
         raise table.file.error(
             table.header_line, f"no column {name}. Give women_15, women_20 … women_45."
+        )
+    if set(re.findall(r"\d+", table.headings["children"].replace("000", ""))) - {"0", "4", "5"}:
+        raise table.file.error(
+            table.header_line, f"{table.headings['children']!r} must count children aged 0-4."
         )
     areas, counts = table.text["area"], table.amounts(["children", *WOMEN])
     cells.refuse(
@@ -173,7 +193,21 @@ def read_areas(file: TextFile, year: int | None) -> Areas:
         years = cells.years(file, table.text["year"])
         _check_year(file, year, years.unique().tolist())
         year = year or int(years.max())
-        table = replace(table, text=table.text[years == year])
+        absent = table.text["area"].nunique() - table.text["area"][years == year].nunique()
+        notes = (
+            [f"{absent} area(s) have no counts for {year}, and were left out."] if absent else []
+        )
+        table = replace(table, text=table.text[years == year], notes=(*table.notes, *notes))
+    elif year:
+        table = replace(
+            table,
+            notes=(
+                *table.notes,
+                f"{file.path.name} has no year column, and is taken to be for {year}.",
+            ),
+        )
+    if "children" not in table.text:
+        table = table.without_totals()
     table.require("area")
     text = table.text
     if "parent" in text:

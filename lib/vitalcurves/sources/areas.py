@@ -63,7 +63,7 @@ def _mortality_from(path: Path, areas: Areas) -> pd.Series:
         first = areas.table[q5.isna()].iloc[0]
         raise InputError(
             f"{path}: has no mortality for {first.get('parent') or first['area']!r}, "
-            f"nor for {q5.isna().sum() - 1} more area(s)."
+            f"which leaves {q5.isna().sum()} area(s) without it."
         )
     return q5
 
@@ -92,8 +92,10 @@ def load_areas(
         Whether a `data` that holds other kinds of table may be passed over.
     """
     years = parse_years(year) or [None]  # type: ignore[list-item]
-    if len(years) > 1 or (q5 is not None and mortality):
-        raise InputError("Give one year, and either --q5 or --mortality but not both.")
+    if len(years) > 1:
+        raise InputError(f"Give one year, not {year}.")
+    if q5 is not None and mortality:
+        raise InputError("Give either q5 or a mortality file, but not both.")
     areas = _from_any_source(data, years[0], embedded)
     if areas.italian:
         note = "The recommended estimate is rescaled to Italy's age pattern of fertility (UN)."

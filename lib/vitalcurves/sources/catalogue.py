@@ -95,6 +95,11 @@ def _restrict(series: Schedules, start: int, stop: int) -> tuple[list[Schedule],
         if (schedule.ages.lower[1:] > schedule.ages.upper[:-1]).any():
             gaps.append(schedule.label)
         kept.append(schedule)
+    youngest, oldest = kept[-1].ages.span if kept else (start, stop)
+    if youngest > max(start, 16) or oldest < min(stop, 45) - 0.5:
+        notes.append(
+            f"{kept[-1].label} has only ages {youngest:g}-{oldest - 1:g}, so its tfr is not a whole one."
+        )
     if gaps:
         others = f" and {len(gaps) - 1} more year(s)" if gaps[1:] else ""
         notes.append(f"{gaps[0]}{others}: some ages have no rate, and are not fitted.")

@@ -14,7 +14,7 @@ from vitalcurves.sources.files import TextFile
 from vitalcurves.sources.options import option
 
 MISSING = {"", ".", "..", "...", "…", ":", "na", "n/a", "#n/a", "nan", "null", "none"}
-_TOTALS = {"total", "totale", "all", "all ages", "999", "999.0"}
+_TOTALS = {"total", "totale", "all", "all ages", "999", "999.0", "tfr", "unknown", "not stated"}
 _SEXES = {
     "female": ["f", "females", "woman", "women", "femmine", "femmina"],
     "male": ["m", "males", "man", "men", "maschi", "maschio"],
@@ -102,7 +102,7 @@ def refuse(file: TextFile, wrong: pd.Series, cause: Callable[[int], str]) -> Non
 
 
 def parse_year(text: str) -> int | None:
-    found = re.fullmatch(r"([12])[, ]?(\d{3})(?:[.,]0+)?", text)
+    found = re.fullmatch(r"([12])[, ]?(\d{3})(?:[.,]0+)?", unmarked(text))
     return int(found[1] + found[2]) if found else None
 
 
@@ -126,14 +126,25 @@ def not_an_age(text: str) -> str:
     return f"{text!r} is not an age. Write completed years, as 27 or 25-29."
 
 
+def unmarked(label: str) -> str:
+    """An age or a year without its footnote mark, as in 15-19* or 2012 (p)."""
+    return re.sub(r"(?<=[\d+])\s*(?:[*†‡]+|[(\[]\w{1,2}[)\]]|[pe])$", "", label)
+
+
 def ages(file: TextFile, column: pd.Series) -> pd.DataFrame:
     """The columns `lower` and `upper`, as `parse_age` gives them."""
-    bounds = parse_each(file, column, parse_age, not_an_age).reshape(-1, 2)
+    bounds = parse_each(file, column, lambda text: parse_age(unmarked(text)), not_an_age).reshape(
+        -1, 2
+    )
     return pd.DataFrame(bounds, index=column.index, columns=["lower", "upper"])
 
 
 def words(
-    file: TextFile, column: pd.Series, name: str, meanings: Mapping[str, Sequence[str]]
+    file: TextFile,
+    column: pd.Series,
+    name: str,
+    meanings: Mapping[str, Sequence[str]],
+    advice: str = "",
 ) -> pd.Series:
     """Each cell as the key of `meanings` whose words include it, in any case."""
     lookup = {word: key for key, spellings in meanings.items() for word in (key, *spellings)}
@@ -141,7 +152,7 @@ def words(
         file,
         column,
         lambda text: lookup.get(" ".join(re.sub(r"[-_]|[.,]0+$", " ", text).casefold().split())),
-        lambda text: f"{name} is {text!r}. Write one of: {', '.join(meanings)}.",
+        lambda text: f"{name} is {text!r}. Write {advice or ' or '.join(meanings)}.",
     )
     return pd.Series(found, column.index)
 
@@ -160,5 +171,5 @@ def sexes(file: TextFile, column: pd.Series) -> pd.Series:
 
 
 def is_total(column: pd.Series) -> pd.Series:
-    """Mark the age labels that stand for all ages."""
+    """Mark the age labels that stand for all ages, or for none."""
     return column.isin([text for text in column.unique() if text.casefold() in _TOTALS])

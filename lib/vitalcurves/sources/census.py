@@ -14,7 +14,7 @@ from vitalcurves.sources import cells, classes, istat, italy
 from vitalcurves.sources.catalogue import Location, data_path
 from vitalcurves.sources.delimited import Table, find_table, fold, standard_names
 from vitalcurves.sources.files import OtherKindOfFile, TextFile, read_one
-from vitalcurves.sources.plain import AGE_WORDS
+from vitalcurves.sources.plain import AGE_WORDS, YEAR_WORDS
 from vitalcurves.tables import Census
 
 _SYNONYMS = {
@@ -61,18 +61,24 @@ def _ages(table: Table, counted: bool) -> tuple[pd.DataFrame, list[str]]:
         ["lower", "upper"],
     )
     bare, starts = bounds["upper"].isna(), bounds["lower"].unique()
-    if (bounds["lower"] == bounds["upper"]).any():
-        return bounds.assign(upper=bounds["upper"].fillna(bounds["lower"])), [
-            "Ages have fractions, so they are taken as exact."
-        ]
+    exact = bounds["lower"] == bounds["upper"]
+    if exact.any():
+        mostly = exact.mean() > 0.3
+        bounds["upper"] = bounds["upper"].fillna(bounds["lower"] + (0 if mostly else 1))
+        note = (
+            f"{exact.sum():,} age(s) have fractions, the first on line {exact.idxmax()}. They are "
+            f"taken as exact, and whole ages as {'exact too' if mostly else 'completed years'}."
+        )
+        return classes.closed(table.file, bounds, []).sort_index(), [note]
     # A few people's ages can skip years; only counts, or many round ages, imply wider groups.
     if not counted and not (len(starts) > 3 and (starts % 5 == 0).all()):
         bounds.loc[bare, "upper"] = bounds["lower"] + 1
     closed = classes.closed(table.file, bounds, []).sort_index()
     widest = (closed["upper"] - closed["lower"])[bare].max()
-    return closed, [
-        f"Each age is taken as the start of a {widest:g}-year group."
-    ] if widest > 1 else []
+    notes = [f"Each age is taken as the start of a {widest:g}-year group."] if widest > 1 else []
+    for lower, upper in closed[bounds["upper"] == np.inf].to_numpy()[:1]:
+        notes.append(f"The open class {lower:g}+ is taken as ages {lower:g}-{upper - 1:g}.")
+    return closed, notes
 
 
 def _covariate(table: Table, name: str) -> pd.Series:
@@ -110,6 +116,15 @@ def _from_table(table: Table, by: Sequence[str], sex: str | None) -> tuple[pd.Da
     if "sex" in table.text and (sex or "sex" not in by):
         keep &= cells.sexes(file, table.text["sex"]) == (sex or "female")
         notes.append(f"Only the rows with sex {sex or 'female'} are used; see --sex.")
+    elif sex:
+        notes.append(f"There is no sex column, so everyone is taken as {sex}.")
+    for name, heading in table.headings.items():
+        if (
+            fold(heading) in [*YEAR_WORDS, "year"]
+            and name not in by
+            and table.text[name].nunique() > 1
+        ):
+            notes.append(f"Several years are pooled. To keep them apart, give --factor {heading}.")
     if not keep.any():
         raise file.error(table.header_line, f"no rows are left for sex {sex or 'female'}.")
     table = replace(table, text=table.text[keep])
@@ -123,7 +138,13 @@ def _from_table(table: Table, by: Sequence[str], sex: str | None) -> tuple[pd.Da
             lambda line: "more have married than the total.",
         )
     else:
-        status = cells.words(file, text["ever_married"], "ever_married", _STATUS)
+        status = cells.words(
+            file,
+            text["ever_married"],
+            "ever_married",
+            _STATUS,
+            "1 or 0, yes or no, or a marital status; counts need a column total",
+        )
         rows["total"] = table.amounts(["count"])["count"] if "count" in text else 1.0
         rows["ever_married"] = rows["total"] * status.map({"married": 1.0, "single": 0.0})
     rows["weight"] = table.amounts(["weight"])["weight"] if "weight" in text else 1.0

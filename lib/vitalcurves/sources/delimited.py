@@ -5,7 +5,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,7 @@ class Table:
     separator: str
     header_line: int
     notes: tuple[str, ...]
+    headings: Mapping[str, str]
 
     def amounts(self, columns: Sequence[str]) -> pd.DataFrame:
         """These columns as numbers, with one decimal mark for them all."""
@@ -36,14 +37,40 @@ class Table:
         every = pd.concat([self.text[name].drop_duplicates() for name in columns])
         decimal = cells.decimal_mark(self.file, every, usual)
         return pd.DataFrame(
-            {name: cells.amounts(self.file, self.text[name], name, decimal) for name in columns}
+            {
+                name: self._unit(name) * cells.amounts(self.file, self.text[name], name, decimal)
+                for name in columns
+            }
         )
+
+    def _unit(self, name: str) -> float:
+        """What a count's heading says that it is measured in."""
+        heading = self.headings.get(name, "")
+        if name in ("asfr", "q5", "q1"):
+            return 1
+        if re.search(r"%|‰|\b(percent\w*|per|proportion|share)\b", heading, re.I):
+            raise self.file.error(
+                self.header_line, f"{heading!r} must be a count, and not a share or a rate."
+            )
+        thousands = re.search(r"thousand|000", heading, re.I)
+        return 1e6 if "million" in heading.lower() else 1e3 if thousands else 1
+
+    def without_totals(self) -> "Table":
+        """Drop the rows for all ages and for unknown ages, with a note."""
+        totals = cells.is_total(self.text["age"]).to_numpy()
+        if totals.all() or not totals.any():
+            return self
+        note = f"{self.file.path.name}: {totals.sum()} row(s) of totals or unknown ages were passed over."
+        return replace(self, text=self.text[~totals], notes=(*self.notes, note))
 
     def require(self, *columns: str) -> None:
         """Refuse an empty cell in any of these columns that the table has."""
         for name in columns:
             if name in self.text and (self.text[name] == "").any():
-                raise self.file.error((self.text[name] == "").idxmax(), f"{name} is empty.")
+                raise self.file.error(
+                    (self.text[name] == "").idxmax(),
+                    f"{name} is empty. Fill every row, with no merged cells.",
+                )
 
 
 def fold(heading: str) -> str:
@@ -148,4 +175,5 @@ def _read_rows(
         cause = f"more values than the {width} headings. Is there an unquoted {separator!r} in a name or number?"
         raise file.error(rows.index[overflowing][0], cause)
     text = rows[list(used.values())].set_axis(list(used), axis=1)
-    return Table(file, text, separator, header_line, (*file.notes, *notes))
+    headings = {name: header[place] for name, place in used.items()}
+    return Table(file, text, separator, header_line, (*file.notes, *notes), headings)

@@ -28,6 +28,8 @@ class Records:
     notes: tuple[str, ...] = ()
     # Official files of one family complete each other. A user's table has none.
     family: str = ""
+    # The number of women that the rates refer to, if the file says.
+    per: int | None = None
 
     def has(self, measure: str) -> bool:
         return measure in self.rows
@@ -82,11 +84,17 @@ def _rates(records: Records) -> tuple[pd.Series, tuple[str, ...]]:
     else:
         # A real schedule peaks between about 50 and 450 per 1,000; percentages peak lower.
         thousandfold = rows["asfr"][rows["asfr"] > 0].median() > 1 and rows["asfr"].max() > 45
-        per = int(option("per") or (1000 if thousandfold else 1))
+        per = int(option("per") or records.per or (1000 if thousandfold else 1))
         rates = rows["asfr"] / per
         notes = (
             f"{name}: the rates were read as births per {'woman' if per == 1 else f'{per:,} women'}.",
         )
+        if records.has("births") and records.has("exposure"):
+            apart = (rates - rows["births"] / rows["exposure"]).abs() > 0.001 + 0.05 * rates
+            for line in rows.index[apart][:1]:
+                notes += (
+                    f"{name}, line {line}: the rate is not births over exposure. The rates were used.",
+                )
     refuse(
         records.file,
         rates > 1,
