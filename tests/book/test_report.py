@@ -98,3 +98,9 @@ def test_oderzo_on_a_posas_file(tmp_path, save):
         "Sondrio",
     }
     assert "Time runs from age 17" in (tmp_path / "oderzo.html").read_text("utf-8")
+
+
+def test_japan_says_what_it_needs(tmp_path, error_of):
+    assert "add an 'exposure' column" in error_of(
+        "run", "japan", "--country", "Tokelau", "--out", tmp_path
+    )
