@@ -40,7 +40,7 @@ def _from_any_source(data: Location, year: int | None, embedded: bool) -> Areas:
         except OtherKindOfFile:
             if not embedded:
                 raise
-            notes = [f"{path.name} has no counts of children and women, and was not used."]
+            notes = [f"{path.name!r} has no counts of children and women, and was not used."]
     downloads = (
         cached_files("istat", f"POSAS_{year or '*'}_it_Comuni.zip") if data is not False else []
     )

@@ -271,7 +271,7 @@ def load_census(
         except OtherKindOfFile:
             if not embedded:
                 raise
-            notes = (f"{path.name} has no table of marital status, and was not used.",)
+            notes = (f"{path.name!r} has no table of marital status, and was not used.",)
     if sex == "male":
         raise InputError("The embedded survey has only women. Give a file for men.")
     return replace(
