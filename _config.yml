@@ -2,7 +2,7 @@ title: Vital Curves
 author: the Vital Curves authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, out, lib, tests, docs]
+exclude_patterns: [".*", _build, out, lib, tests, docs]
 
 execute:
   execute_notebooks: force
