@@ -44,7 +44,7 @@ def for_country(country: str | None) -> dict[str, dict[str, Any]]:
     return chosen
 
 
-def write_notebooks(staged: Path, site: Path) -> None:
+def write_notebooks(staged: Path, site: Path, address: str) -> None:
     """Each chapter as a clean notebook: in `notebooks`, and behind its page's buttons."""
     (site / "notebooks").mkdir()
     for path in staged.glob("*.ipynb"):
@@ -54,11 +54,11 @@ def write_notebooks(staged: Path, site: Path) -> None:
         for cell in notebook.cells:
             if cell.cell_type == "code":
                 cell.update(outputs=[], execution_count=None)
-        if repository():
-            notebook.cells.insert(1, new_code_cell(_INSTALL.format(repository=repository())))
+        if address:
+            notebook.cells.insert(1, new_code_cell(_INSTALL.format(repository=address)))
         for folder in ("notebooks", "_sources/chapters"):
             nbformat.write(notebook, site / folder / path.name)
-    if repository():
-        (site / "requirements.txt").write_text(f"git+{repository()}\n")
+    if address:
+        (site / "requirements.txt").write_text(f"git+{address}\n")
     # GitHub Pages would otherwise leave out the folders that start with an underscore.
     (site / ".nojekyll").touch()

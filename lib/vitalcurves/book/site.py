@@ -121,10 +121,10 @@ def build(out: Path, data: Path | None, country: str | None = None, solutions: b
             f"{out} holds other files, which a build would replace. Choose another --out."
         )
     if data is not None:
-        list_files(data)  # a path that does not exist is named once, and not by every chapter
+        list_files(data)  # so that a missing path is named as it was typed
         # Kernels inherit this, and the published pages show no path from this machine.
         os.environ["VITALCURVES_DATA"] = str(data.resolve())
-    editions.repository()
+    address = editions.repository()
     stale = stage(editions.for_country(country), solutions)
     outcomes = notebooks.in_parallel(_execute_in_place, stale, "chapter")
     failures = [f"Chapter {path.stem}: {error}" for path, error in outcomes if error]
@@ -136,7 +136,7 @@ def build(out: Path, data: Path | None, country: str | None = None, solutions: b
     rendered = _render()
     with replacing(out) as draft:
         shutil.copytree(rendered, draft)
-        editions.write_notebooks(STAGE / "chapters", draft)
+        editions.write_notebooks(STAGE / "chapters", draft, address)
 
 
 if __name__ == "__main__":

@@ -37,6 +37,16 @@ def _selection(command: ArgumentParser) -> None:
     command.add_argument("--years", metavar="Y", help="as 2010, 1990-2010 or 1999,2003")
 
 
+def _schedules(command: ArgumentParser) -> None:
+    """What `load_schedules` reads."""
+    _table_in_and_out(command)
+    _selection(command)
+    _data(command)
+    command.add_argument(
+        "--ages", default=DEFAULT_AGES, metavar="A-B", help="the ages to fit (default: 15-49)"
+    )
+
+
 def _build(command: ArgumentParser) -> None:
     _data(command)
     command.add_argument(
@@ -64,9 +74,7 @@ def _run(command: ArgumentParser) -> None:
 
 
 def _fit(command: ArgumentParser) -> None:
-    _table_in_and_out(command)
-    _selection(command)
-    _data(command)
+    _schedules(command)
     add = command.add_argument
     add("--model", action="append", metavar="M", help="a curve, or all; repeatable (default: fgsn)")
     add(
@@ -75,7 +83,6 @@ def _fit(command: ArgumentParser) -> None:
         default="ls",
         help="least squares (default), Poisson likelihood, or the likelihood of mothers' ages",
     )
-    add("--ages", default=DEFAULT_AGES, metavar="A-B", help="the ages to fit (default: 15-49)")
     add("--unconstrained", action="store_true", help="take the lowest loss, admissible or not")
     output = command.add_mutually_exclusive_group().add_argument
     output("--intervals", action="store_true", help="add 95%% profile intervals")
@@ -84,12 +91,9 @@ def _fit(command: ArgumentParser) -> None:
 
 
 def _bayes(command: ArgumentParser) -> None:
-    _table_in_and_out(command)
-    _selection(command)
-    _data(command)
+    _schedules(command)
     add = command.add_argument
     add("--model", default="skew-normal", metavar="M", help="skew-normal (default) or fgsn")
-    add("--ages", default=DEFAULT_AGES, metavar="A-B", help="the ages to fit (default: 15-49)")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     add("--draws", type=int, default=1000, metavar="N", help="in each of 4 chains (default: 1000)")
     add("--forecast", action="store_true", help="give next year's rates instead of parameters")

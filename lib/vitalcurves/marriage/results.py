@@ -97,6 +97,11 @@ class MarriageFit:
         return np.r_[quantity(self._likelihood.best[None]), ends]
 
     @cached_property
+    def _rhat_and_ess(self) -> tuple[Array, Array]:
+        """Of each term, after MCMC."""
+        return rhat_and_ess(np.moveaxis(np.asarray(self.draws), 2, 0))
+
+    @cached_property
     def _unbounded(self) -> np.ndarray:
         """Terms along which the likelihood is flat."""
         found = self._likelihood
@@ -117,7 +122,7 @@ class MarriageFit:
         table.insert(0, "term", found.model.terms)
         if self.draws is not None:
             table.insert(2, "se", self.draws.std(axis=(0, 1)))
-            rhat, ess = rhat_and_ess(np.moveaxis(self.draws, 2, 0))
+            rhat, ess = self._rhat_and_ess
             return table.assign(
                 rhat=rhat, ess=ess, status=np.where(has_converged(rhat, ess), "ok", "not-converged")
             )
@@ -163,9 +168,7 @@ class MarriageFit:
         vague = self.model != "weibull" and oldest < 40 and last < 0.99
         if model.is_mixture:
             vague = vague or last < 0.95 * (1 - never[0]) or never[2] - never[1] > 0.3
-        converged = (
-            self.draws is None or has_converged(*rhat_and_ess(np.moveaxis(self.draws, 2, 0))).all()
-        )
+        converged = self.draws is None or has_converged(*self._rhat_and_ess).all()
         troubles = {
             "not-converged": not converged,
             "separated": separated,

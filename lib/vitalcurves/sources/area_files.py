@@ -9,7 +9,7 @@ import pandas as pd
 from vitalcurves.errors import InputError
 from vitalcurves.ranges import format_years
 from vitalcurves.sources import cells, classes, istat, italy
-from vitalcurves.sources.delimited import Table, find_table, fold, standard_names
+from vitalcurves.sources.delimited import Table, by_synonyms, find_table, fold, standard_names
 from vitalcurves.sources.files import OtherKindOfFile, TextFile
 from vitalcurves.sources.plain import AGE_WORDS, YEAR_WORDS
 from vitalcurves.tables import HIGHEST_Q5, WOMEN, Areas
@@ -241,11 +241,7 @@ def read_mortality(file: TextFile) -> pd.Series:
         "q5": _Q5_WORDS,
     }
 
-    def name_columns(header: list[str]) -> list[str | None] | None:
-        names = standard_names(header, synonyms)
-        return names if set(synonyms) <= set(names) else None
-
-    table = find_table(file, name_columns)
+    table = find_table(file, by_synonyms(synonyms, {"area", "q5"}))
     if table is None:
         raise OtherKindOfFile(
             f"{file.path}: neither an ISTAT life table nor a table with 'q5' and 'parent' or 'area'."

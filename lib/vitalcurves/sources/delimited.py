@@ -29,6 +29,7 @@ class Table:
     separator: str
     header_line: int
     notes: tuple[str, ...]
+    header: Sequence[str]
     headings: Mapping[str, str]
 
     def amounts(self, columns: Sequence[str]) -> pd.DataFrame:
@@ -92,6 +93,16 @@ def standard_names(
         if best:
             names[best] = name
     return [names.get(word) for word in folded]
+
+
+def by_synonyms(synonyms: Mapping[str, Sequence[str]], required: set[str]) -> Namer:
+    """Take a row for the header if its standard names include the `required` ones."""
+
+    def name_columns(header: list[str]) -> list[str | None] | None:
+        names = standard_names(header, synonyms)
+        return names if required <= set(names) else None
+
+    return name_columns
 
 
 def find_table(file: TextFile, namer: Namer) -> Table | None:
@@ -176,4 +187,4 @@ def _read_rows(
         raise file.error(rows.index[overflowing][0], cause)
     text = rows[list(used.values())].set_axis(list(used), axis=1)
     headings = {name: header[place] for name, place in used.items()}
-    return Table(file, text, separator, header_line, (*file.notes, *notes), headings)
+    return Table(file, text, separator, header_line, (*file.notes, *notes), header, headings)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from vitalcurves.sources import cells, classes
-from vitalcurves.sources.delimited import find_table, standard_names
+from vitalcurves.sources.delimited import by_synonyms, find_table
 from vitalcurves.sources.files import TextFile
 
 _LEVELS = {"comune": 6, "provincia": 3, "regione": 2}
@@ -49,11 +49,9 @@ def read_posas(file: TextFile) -> Posas | None:
             **_COUNTS,
         }
 
-        def name_columns(header: list[str], synonyms: dict = synonyms) -> list[str | None] | None:
-            names = standard_names(header, synonyms)
-            return names if {"area", "name", "age", "men", "women"} <= set(names) else None
-
-        if table := find_table(file, name_columns):
+        if table := find_table(
+            file, by_synonyms(synonyms, {"area", "name", "age", "men", "women"})
+        ):
             table = replace(table, text=table.text[~cells.is_total(table.text["age"])])
             table.require("area", "men", "women")
             text = table.text.replace({"age": {"100 e oltre": "100", "100 e più": "100"}})
@@ -80,11 +78,7 @@ def read_posas(file: TextFile) -> Posas | None:
 def read_life_table(file: TextFile) -> pd.Series | None:
     """The probability of dying before age five, under each province's code and under its name."""
 
-    def name_columns(header: list[str]) -> list[str | None] | None:
-        names = standard_names(header, _LIFE_TABLE)
-        return names if {"name", "age", "survivors"} <= set(names) else None
-
-    table = find_table(file, name_columns)
+    table = find_table(file, by_synonyms(_LIFE_TABLE, {"name", "age", "survivors"}))
     if table is None:
         return None
     text = table.text

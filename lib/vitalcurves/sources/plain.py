@@ -1,6 +1,5 @@
 """Users' own fertility tables: long, or with years or ages across the columns."""
 
-import csv
 import re
 from dataclasses import replace
 
@@ -103,14 +102,8 @@ def _lengthen(table: Table) -> Table:
     if not across:
         return table
     key = across[0].partition("=")[0]
-    for heading in next(
-        csv.reader(
-            [table.file.head[table.header_line - 1]],
-            delimiter=table.separator,
-            skipinitialspace=True,
-        )
-    ):
-        if re.match(r"[<\d]", heading) and heading.strip() not in table.headings.values():
+    for heading in table.header:
+        if re.match(r"[<\d]", heading) and heading not in table.headings.values():
             raise table.file.error(
                 table.header_line, f"cannot read the heading {heading!r} as one {key}."
             )

@@ -19,7 +19,7 @@ from vitalcurves.sources.cache import cache_folder
 from vitalcurves.sources.containers import Member, members
 from vitalcurves.sources.download import download, error_text
 from vitalcurves.sources.fertility import read_member
-from vitalcurves.sources.files import OtherKindOfFile, read_each, read_text
+from vitalcurves.sources.files import OtherKindOfFile, TextFile, read_each, read_text
 
 SERVERS = {
     "eurostat": "https://ec.europa.eu/eurostat/api/dissemination",
@@ -45,9 +45,7 @@ def _scratch(name: str, origin: str) -> Iterator[Path]:
             raise InputError(str(error).replace(str(Path(folder) / name), origin)) from None
 
 
-def _keep(
-    file: Path, kind: str, origin: str, shrink: Callable[[Path], bytes] | None = None
-) -> Path:
+def _keep(file: Path, kind: str, origin: str, shrink: Callable[[Path], None] | None = None) -> Path:
     """Move a checked file into the cache, beside a record of where and when it came from."""
     with file.open("rb") as stream:
         checksum = hashlib.file_digest(stream, "sha256").hexdigest()
@@ -56,13 +54,12 @@ def _keep(
         "date": datetime.now(UTC).isoformat(timespec="seconds"),
         "sha256": checksum,
     }
+    if shrink:
+        shrink(file)
     target = cache_folder(kind) / file.name
     with replacing(target.with_name(f"{file.name}.json")) as note, replacing(target) as draft:
         note.write_text(json.dumps(record, indent=2) + "\n")
-        if shrink:
-            draft.write_bytes(shrink(file))
-        else:
-            shutil.copyfile(file, draft)
+        shutil.copyfile(file, draft)
     return target
 
 
@@ -99,7 +96,7 @@ def fetch_eurostat(dataset: str, server: str) -> Path:
         return _keep(file, "fertility", url)
 
 
-def _estimates_only(file: Path) -> bytes:
+def _estimates_only(file: Path) -> None:
     """Projections and regions are nine tenths of the UN's files, and would slow every command."""
     member = next(members(file))
     if not wpp.is_as_published(member):
@@ -108,7 +105,6 @@ def _estimates_only(file: Path) -> bytes:
     text = wpp.stream_estimates(member).to_csv(index=False, lineterminator="\n").encode()
     file.write_bytes(gzip.compress(text, 6))
     read_each(file, read_member)
-    return file.read_bytes()
 
 
 def fetch_wpp(single_ages: bool, server: str) -> Path:
@@ -135,20 +131,20 @@ def fetch_istat(table: str, year: int, server: str) -> Path:
         return _keep(file, "istat", f"{server}/{address}")
 
 
-def _checked_hfd(member: Member) -> Member:
+def _checked_hfd(member: Member) -> TextFile:
     file = read_text(member)
     header = hfd.header_line(file)
     if header is None:
         raise OtherKindOfFile(f"{member.path}: not a file of the Human Fertility Database.")
     hfd.read(file, header)
-    return member
+    return file
 
 
 def import_hfd(paths: Sequence[Path]) -> list[Path]:
     """Copy the period files out of the user's own downloads."""
     kept = []
-    for member in [member for path in paths for member in read_each(path, _checked_hfd)[0]]:
-        with _scratch(member.path.name.partition(".")[0] + ".txt", str(member.path)) as file:
-            file.write_text(read_text(member).text, encoding="utf-8")
-            kept.append(_keep(file, "fertility", member.path.absolute().as_uri()))
+    for table in [table for path in paths for table in read_each(path, _checked_hfd)[0]]:
+        with _scratch(table.path.name.partition(".")[0] + ".txt", str(table.path)) as file:
+            file.write_text(table.text, encoding="utf-8")
+            kept.append(_keep(file, "fertility", table.path.absolute().as_uri()))
     return kept
