@@ -149,6 +149,7 @@ def test_complete_separation_by_age(model):
     fit = vc.fit_marriage(vc.Census.from_counts(age, 10 * (age >= 25), 10), model)
     assert fit.table()["median_age"][0] == pytest.approx(25, abs=1)
     assert fit.table()["status"][0] == "separated"
+    assert (fit.coefficients()["status"] != "ok").any()
 
 
 def test_only_older_women():
