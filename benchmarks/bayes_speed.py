@@ -13,7 +13,7 @@ from measure import command, data_folder, timed
 from vitalcurves.curves.bayes import model
 from vitalcurves.curves.bayes.centred import MAX_SKEWNESS, to_centred
 from vitalcurves.curves.families.skewed import SKEW_NORMAL
-from vitalcurves.diagnostics import rhat_and_ess
+from vitalcurves.inference.chain_diagnostics import rhat_and_ess
 
 NAMES = ["R", "mu", "omega", "alpha"]
 

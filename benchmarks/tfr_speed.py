@@ -7,9 +7,9 @@ import numpy as np
 
 import vitalcurves as vc
 from measure import command, timed
+from vitalcurves.datatypes.areas import WOMEN
 from vitalcurves.smallarea.btfr import btfr
 from vitalcurves.smallarea.model import prior_nodes
-from vitalcurves.tables import WOMEN
 
 Q5 = 0.0034
 TFR = np.arange(0.01, 20, 0.02)

@@ -9,7 +9,7 @@ import pytest
 from scipy.optimize import least_squares
 
 import vitalcurves as vc
-from vitalcurves.tables import WOMEN
+from vitalcurves.datatypes.areas import WOMEN
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 SINGLE = vc.AgeClasses.regular(15, 50)

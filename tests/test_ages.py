@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from support import GROUPS, SINGLE
 from vitalcurves import InputError
-from vitalcurves.ages import parse_age
-from vitalcurves.ranges import format_years, parse_ages, parse_years
+from vitalcurves.datatypes.ages import parse_age
+from vitalcurves.datatypes.spans import format_years, parse_ages, parse_years
 
 
 @given(

@@ -6,7 +6,7 @@ import zipfile
 from hatchling.builders.wheel import WheelBuilder
 
 from vitalcurves.book.notebooks import chapter_names
-from vitalcurves.locations import BOOK
+from vitalcurves.storage.locations import BOOK
 
 
 def test_the_wheel_carries_the_book_and_its_data(tmp_path):

@@ -7,7 +7,7 @@ import pytest
 from support import rate_rows, write_csv
 from vitalcurves.book import editions, notebooks, site
 from vitalcurves.cli import main
-from vitalcurves.locations import CHAPTERS
+from vitalcurves.storage.locations import CHAPTERS
 
 TAUGHT = [name for name in notebooks.chapter_names() if not name.startswith("explore")]
 

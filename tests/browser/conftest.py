@@ -9,7 +9,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from playwright.sync_api import sync_playwright
 
-from vitalcurves.locations import BOOK
+from vitalcurves.storage.locations import BOOK
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 

@@ -6,7 +6,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 from vitalcurves.book.notebooks import chapter_names
-from vitalcurves.locations import CHAPTERS
+from vitalcurves.storage.locations import CHAPTERS
 
 PAGES = [f"chapters/{path.stem}.html" for path in sorted(CHAPTERS.glob("*.md"))]
 LOADED = "performance.getEntries().reduce((sum, entry) => sum + (entry.decodedBodySize ?? 0), 0)"

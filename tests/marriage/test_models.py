@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 from scipy.special import expit, xlogy
 
 import vitalcurves as vc
-from vitalcurves.locations import DATA
+from vitalcurves.storage.locations import DATA
 
 MODELS = ["steps", "weibull", "spline", "coale-mcneil", "mixture"]
 LINKS = {"cloglog": sm.families.links.CLogLog(), "logit": sm.families.links.Logit()}

@@ -10,8 +10,8 @@ from nbformat.v4 import new_code_cell
 
 from vitalcurves.book import notebooks
 from vitalcurves.book.plain_markdown import make_plain
-from vitalcurves.errors import InputError
-from vitalcurves.ranges import parse_years
+from vitalcurves.datatypes.errors import InputError
+from vitalcurves.datatypes.spans import parse_years
 from vitalcurves.sources import catalogue
 
 PAGES_BRANCH = "gh-pages"

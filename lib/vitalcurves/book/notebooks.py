@@ -16,8 +16,8 @@ import papermill
 from nbformat import NotebookNode
 from tqdm import tqdm
 
-from vitalcurves.errors import InputError, unknown_name
-from vitalcurves.locations import CHAPTERS
+from vitalcurves.datatypes.errors import InputError, unknown_name
+from vitalcurves.storage.locations import CHAPTERS
 
 Job = TypeVar("Job")
 

@@ -8,7 +8,7 @@ from nbformat.v4 import new_markdown_cell
 from pybtex.database import BibliographyData, parse_file
 from pybtex.richtext import Text
 
-from vitalcurves.locations import CHAPTERS
+from vitalcurves.storage.locations import CHAPTERS
 
 _DIRECTIVE = re.compile(r"^```\{([\w-]+)\} *(.*?)\n((?::\w+:[^\n]*\n)*)(.*?)^```$", re.M | re.S)
 _ROLE = re.compile(r"\{([\w:]+)\}`([^`]+)`")

@@ -11,11 +11,11 @@ import nbformat
 from vitalcurves.book import notebooks
 from vitalcurves.book.plain_markdown import make_plain
 from vitalcurves.book.standalone import to_html
-from vitalcurves.errors import InputError
-from vitalcurves.output import file_stem, protect_inputs, replacing
-from vitalcurves.ranges import parse_years
+from vitalcurves.datatypes.errors import InputError
+from vitalcurves.datatypes.spans import parse_years
 from vitalcurves.sources import catalogue, countries
 from vitalcurves.sources.fertility import read_path
+from vitalcurves.storage.writing import file_stem, protect_inputs, replacing
 
 
 @dataclass(frozen=True)

@@ -17,13 +17,13 @@ import nbformat
 
 from vitalcurves.book import editions, notebooks
 from vitalcurves.book.plain_markdown import drop_solutions
-from vitalcurves.errors import InputError
-from vitalcurves.locations import BOOK, CHAPTERS, DATA, PACKAGE
-from vitalcurves.output import protect_inputs, replacing
+from vitalcurves.datatypes.errors import InputError
 from vitalcurves.sources.cache import cached_files
 from vitalcurves.sources.catalogue import data_path
 from vitalcurves.sources.containers import list_files
 from vitalcurves.sources.options import all_options
+from vitalcurves.storage.locations import BOOK, CHAPTERS, DATA, PACKAGE
+from vitalcurves.storage.writing import protect_inputs, replacing
 
 WORK = Path("_build")
 STAGE = WORK / "stage"

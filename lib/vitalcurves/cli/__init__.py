@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from vitalcurves.cli.arguments import build_parser
-from vitalcurves.errors import InputError
+from vitalcurves.datatypes.errors import InputError
 from vitalcurves.sources.options import reading
 
 

@@ -4,7 +4,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 from vitalcurves import __version__
-from vitalcurves.ranges import DEFAULT_AGES
+from vitalcurves.datatypes.spans import DEFAULT_AGES
 
 
 def _table_in_and_out(command: ArgumentParser) -> None:
@@ -96,13 +96,17 @@ def _bayes(command: ArgumentParser) -> None:
     add("--model", default="skew-normal", metavar="M", help="skew-normal (default) or fgsn")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     add("--draws", type=int, default=1000, metavar="N", help="in each of 4 chains (default: 1000)")
-    add("--forecast", action="store_true", help="give next year's rates instead of parameters")
+    output = command.add_mutually_exclusive_group().add_argument
+    output("--rates", action="store_true", help="give the underlying rates instead of parameters")
+    output("--forecast", action="store_true", help="give the next years' rates instead")
+    add("--horizon", type=int, metavar="N", help="with --forecast: years ahead (default: 1)")
 
 
 def _tfr(command: ArgumentParser) -> None:
     _table_in_and_out(command)
     _data(command)
-    command.add_argument("--year", metavar="Y", help="default: the latest")
+    command.add_argument("--country", metavar="C", help="a nation, from its embedded pyramids")
+    command.add_argument("--year", metavar="Y", help="default: the latest, or all for a nation")
     mortality = command.add_mutually_exclusive_group().add_argument
     mortality("--q5", type=float, metavar="X", help="the probability of dying before age five")
     mortality("--mortality", type=Path, metavar="FILE", help="a life table, or q5 by province")
@@ -115,6 +119,8 @@ def _marriage(command: ArgumentParser) -> None:
     _table_in_and_out(command)
     _data(command)
     add = command.add_argument
+    add("--country", metavar="C", help="one population of a file or download that has many")
+    add("--year", metavar="Y", help="default: the latest")
     add("--by", action="append", default=[], metavar="COLUMN", help="a covariate; repeatable")
     add(
         "--factor",

@@ -6,7 +6,7 @@ import pandas as pd
 
 from vitalcurves.cli.common import emit, explain, load_schedules, tell_if_approximate
 from vitalcurves.curves.bayes.posterior import Posterior, bayes
-from vitalcurves.errors import InputError
+from vitalcurves.datatypes.errors import InputError
 
 _STATUS = {"not-converged": "R-hat is over 1.01 or the effective size under 400; try more --draws"}
 

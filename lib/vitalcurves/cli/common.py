@@ -3,40 +3,32 @@
 import io
 import sys
 from argparse import Namespace
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from vitalcurves import output
-from vitalcurves.errors import InputError
-from vitalcurves.schedules import Schedules
+from vitalcurves.datatypes.errors import InputError, abridged, status_notes
+from vitalcurves.datatypes.schedules import Schedules
 from vitalcurves.sources import catalogue
-
-_MOST_NOTES = 12
+from vitalcurves.sources.embedded.rates import APPROXIMATE_EXPOSURE
+from vitalcurves.storage import writing
 
 
 def tell(notes: Iterable[str]) -> None:
     """Write notes to standard error, without flooding it."""
-    listed = list(notes)
-    if len(listed) > _MOST_NOTES:
-        listed[_MOST_NOTES:] = [f"... and {len(listed) - _MOST_NOTES} more notes."]
-    for note in listed:
+    for note in abridged(notes):
         print(note, file=sys.stderr)
 
 
 def explain(statuses: Iterable[str], meanings: Mapping[str, str], unit: str) -> None:
-    flagged = Counter(status for status in statuses if status != "ok")
-    tell(
-        f"Warning: {count:,} {unit}(s) {status}: {meanings[status]}."
-        for status, count in flagged.items()
-    )
+    tell(f"Warning: {note}" for note in status_notes(statuses, meanings, unit))
 
 
 def tell_if_approximate(schedules: Schedules) -> None:
     if any(one.source.approximate_exposure for one in schedules):
-        tell(["Exposure is approximate: women are taken as half of the population at each age."])
+        tell([APPROXIMATE_EXPOSURE])
 
 
 def input_path(arguments: Namespace) -> Path | None:
@@ -45,8 +37,13 @@ def input_path(arguments: Namespace) -> Path | None:
         raise InputError("Give either PATH or --data, not both.")
     path = arguments.path or catalogue.data_path(getattr(arguments, "data", None))
     if arguments.out:
-        output.check_table_path(arguments.out, [path])
+        writing.check_table_path(arguments.out, [path])
     return path
+
+
+def reading_options(arguments: Namespace) -> dict[str, Any]:
+    """The flags that say how to read a file, as arguments for any of the loaders."""
+    return {}
 
 
 def load_schedules(arguments: Namespace) -> Schedules:
@@ -56,6 +53,7 @@ def load_schedules(arguments: Namespace) -> Schedules:
         input_path(arguments),
         ages=arguments.ages,
         embedded=arguments.path is None,
+        **reading_options(arguments),
     )
     tell([schedules.describe(), *schedules.notes])
     return schedules
@@ -63,8 +61,8 @@ def load_schedules(arguments: Namespace) -> Schedules:
 
 def emit(table: pd.DataFrame, arguments: Namespace) -> None:
     if arguments.out:
-        output.write_table(table, arguments.out)
+        writing.write_table(table, arguments.out)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # So that names survive whatever the console's code page is.
         sys.stdout.reconfigure(encoding="utf-8", newline="\n")
-    print(output.to_csv(table), end="", flush=True)
+    print(writing.to_csv(table), end="", flush=True)

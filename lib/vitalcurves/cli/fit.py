@@ -10,8 +10,8 @@ from vitalcurves.curves.families import MODELS, curve_named
 from vitalcurves.curves.fitting import fit
 from vitalcurves.curves.graduation import graduate_all
 from vitalcurves.curves.results import STATUS_MEANINGS, Fits, rate_table
-from vitalcurves.errors import InputError
-from vitalcurves.schedules import Schedules
+from vitalcurves.datatypes.errors import InputError
+from vitalcurves.datatypes.schedules import Schedules
 
 
 def _calibrated(schedules: Schedules) -> pd.DataFrame:

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 import pandas as pd
 
-from vitalcurves.cli.common import emit, explain, input_path, tell
+from vitalcurves.cli.common import emit, explain, input_path, reading_options, tell
 from vitalcurves.marriage.fitting import fit_marriage
 from vitalcurves.marriage.models import MARRIAGE_MODELS
 from vitalcurves.marriage.results import MARRIAGE_STATUS
@@ -18,6 +18,7 @@ def run(arguments: Namespace) -> None:
         sex=arguments.sex,
         ages=arguments.ages,
         embedded=arguments.path is None,
+        **reading_options(arguments),
     )
     asked = [name.lower() for name in arguments.model or ["mixture"]]
     options = {

@@ -2,10 +2,10 @@
 
 from argparse import Namespace
 
-from vitalcurves.cli.common import emit, explain, input_path, tell
-from vitalcurves.output import protect_inputs
+from vitalcurves.cli.common import emit, explain, input_path, reading_options, tell
 from vitalcurves.smallarea.estimates import AREA_STATUS, small_area_tfr
 from vitalcurves.sources.areas import load_areas
+from vitalcurves.storage.writing import protect_inputs
 
 
 def run(arguments: Namespace) -> None:
@@ -17,6 +17,7 @@ def run(arguments: Namespace) -> None:
         q5=arguments.q5,
         mortality=arguments.mortality,
         embedded=arguments.path is None,
+        **reading_options(arguments),
     )
     tell([f"{len(areas.table):,} area(s). Data: {areas.title}.", *areas.notes])
     table = small_area_tfr(areas, thesis_grid=arguments.thesis_grid)

@@ -12,8 +12,8 @@ from vitalcurves.curves.fitting import as_list, obstacle
 from vitalcurves.curves.intervals import estimate_dispersion
 from vitalcurves.curves.objective import METHODS, Objective
 from vitalcurves.curves.search import best_optima
-from vitalcurves.errors import unknown_name
-from vitalcurves.schedules import Schedule
+from vitalcurves.datatypes.errors import unknown_name
+from vitalcurves.datatypes.schedules import Schedule
 
 
 def beta_test(schedules: Schedule | Iterable[Schedule], method: str = "ml") -> pd.DataFrame:

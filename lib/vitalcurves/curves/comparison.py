@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import nnls
 
-from vitalcurves.ages import Array
 from vitalcurves.curves.batches import group_places
 from vitalcurves.curves.families import MODELS, curve_named
 from vitalcurves.curves.fitting import as_list, fit
 from vitalcurves.curves.results import Fit, Fits
-from vitalcurves.errors import unknown_name
-from vitalcurves.schedules import Schedule
+from vitalcurves.datatypes.ages import Array
+from vitalcurves.datatypes.errors import unknown_name
+from vitalcurves.datatypes.schedules import Schedule
 
 CRITERIA = ("sse", "bic", "holdout")
 # The youngest and oldest ages always stay in, so that no curve has to extrapolate.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vitalcurves.ages import Array
+from vitalcurves.datatypes.ages import Array
 
 Starts = Callable[[Array, Array], Sequence[Sequence[Array | float]]]
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize.elementwise import find_root
 
-from vitalcurves.ages import Array
 from vitalcurves.curves import shapes
-from vitalcurves.errors import InputError
+from vitalcurves.datatypes.ages import Array
+from vitalcurves.datatypes.errors import InputError
 
 _EDGES = np.linspace(-12, 12, 4801)
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(6)

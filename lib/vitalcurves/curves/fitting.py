@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from vitalcurves.ages import Array
 from vitalcurves.curves.batches import in_batches
 from vitalcurves.curves.curve import Curve
 from vitalcurves.curves.families import curve_named
@@ -12,8 +11,9 @@ from vitalcurves.curves.objective import METHODS, SHAPE_PENALTY, Objective
 from vitalcurves.curves.quadrature import MAX_OUTSIDE, area_and_mean_age, class_means, share_outside
 from vitalcurves.curves.results import Fit, Fits
 from vitalcurves.curves.search import best_optima
-from vitalcurves.errors import unknown_name
-from vitalcurves.schedules import Schedule
+from vitalcurves.datatypes.ages import Array
+from vitalcurves.datatypes.errors import unknown_name
+from vitalcurves.datatypes.schedules import Schedule
 
 
 def as_list(schedules: Schedule | Iterable[Schedule]) -> list[Schedule]:

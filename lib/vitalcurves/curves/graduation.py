@@ -11,11 +11,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from vitalcurves.ages import AgeClasses, Array
 from vitalcurves.curves.batches import in_batches
 from vitalcurves.curves.learnt_shapes import SHAPES
-from vitalcurves.errors import InputError, unknown_name
-from vitalcurves.schedules import Schedule
+from vitalcurves.datatypes.ages import AgeClasses, Array
+from vitalcurves.datatypes.errors import InputError, unknown_name
+from vitalcurves.datatypes.schedules import Schedule
 
 LOCAL_SPREAD = 0.1
 _LOCAL_YEARS = 6.0

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri, stdtrit
 
-from vitalcurves.ages import Array
 from vitalcurves.curves.batches import in_batches
 from vitalcurves.curves.curve import Curve
 from vitalcurves.curves.objective import SMALLEST_RATE, Objective
 from vitalcurves.curves.quadrature import MAX_OUTSIDE, class_means
 from vitalcurves.curves.search import distinct, local_optima
-from vitalcurves.curves.solver import Rows, Solution, minimise
-from vitalcurves.errors import InputError, unknown_name
-from vitalcurves.schedules import Schedule
+from vitalcurves.datatypes.ages import Array
+from vitalcurves.datatypes.errors import InputError, unknown_name
+from vitalcurves.datatypes.schedules import Schedule
+from vitalcurves.inference.least_squares import Rows, Solution, minimise
 
 _KINDS = ("profile", "slice")
 _MAX_STEPS = 60

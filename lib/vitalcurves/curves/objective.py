@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from vitalcurves.ages import AgeClasses, Array
 from vitalcurves.curves.curve import Curve
 from vitalcurves.curves.graduation import graduate_rates
 from vitalcurves.curves.quadrature import (
@@ -16,8 +15,9 @@ from vitalcurves.curves.quadrature import (
     class_means,
     mean_rule,
 )
-from vitalcurves.curves.solver import Rows
-from vitalcurves.schedules import Schedule
+from vitalcurves.datatypes.ages import AgeClasses, Array
+from vitalcurves.datatypes.schedules import Schedule
+from vitalcurves.inference.least_squares import Rows
 
 METHODS = ("ls", "ml", "multinomial")
 SHAPE_PENALTY = 0.25

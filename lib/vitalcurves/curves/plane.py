@@ -6,8 +6,8 @@ import pandas as pd
 from vitalcurves.curves.families.skewed import FGSN
 from vitalcurves.curves.objective import Objective
 from vitalcurves.curves.quadrature import share_outside
-from vitalcurves.curves.solver import minimise
-from vitalcurves.schedules import Schedule
+from vitalcurves.datatypes.schedules import Schedule
+from vitalcurves.inference.least_squares import minimise
 
 
 def fit_shapes(schedule: Schedule, shapes: pd.DataFrame) -> pd.DataFrame:

@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from vitalcurves.ages import AgeClasses, Array
 from vitalcurves.curves.curve import Curve
+from vitalcurves.datatypes.ages import AgeClasses, Array
 
 FINE_ORDER = 6
 FERTILE_AGES = AgeClasses(((10.0, 55.0),))

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from vitalcurves.ages import AgeClasses, Array
 from vitalcurves.curves import intervals
 from vitalcurves.curves.curve import Curve
 from vitalcurves.curves.quadrature import class_means
 from vitalcurves.curves.shapes import describe_shapes
-from vitalcurves.errors import InputError
-from vitalcurves.schedules import Schedule
+from vitalcurves.datatypes.ages import AgeClasses, Array
+from vitalcurves.datatypes.errors import InputError
+from vitalcurves.datatypes.schedules import Schedule
 
 STATUS_MEANINGS = {
     "inadmissible": "over 2% of the curve's area lies outside ages 10-55",

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from vitalcurves.ages import Array
 from vitalcurves.curves.curve import Starts
 from vitalcurves.curves.objective import Objective
 from vitalcurves.curves.quadrature import MAX_OUTSIDE, share_outside
-from vitalcurves.curves.solver import Rows, Solution, minimise
+from vitalcurves.datatypes.ages import Array
+from vitalcurves.inference.least_squares import Rows, Solution, minimise
 
 _COARSE_ORDER = 2
 # Searches that meet are merged after each round, which saves most of the work.

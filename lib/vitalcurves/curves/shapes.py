@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from scipy.optimize.elementwise import find_root
 from scipy.special import erf, erfcx
 
-from vitalcurves.ages import AgeClasses, Array
 from vitalcurves.curves.families.skewed import fgsn_density
 from vitalcurves.curves.quadrature import mean_rule
+from vitalcurves.datatypes.ages import AgeClasses, Array
 
 # A mode or hump lower than this share of the peak would not be seen on a plot.
 VISIBLE = 0.01

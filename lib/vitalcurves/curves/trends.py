@@ -11,7 +11,6 @@ from itertools import pairwise
 import numpy as np
 from scipy.interpolate import BSpline
 
-from vitalcurves.ages import Array
 from vitalcurves.curves.batches import group_places
 from vitalcurves.curves.curve import Curve
 from vitalcurves.curves.families import curve_named
@@ -19,9 +18,10 @@ from vitalcurves.curves.fitting import evaluate, fit
 from vitalcurves.curves.objective import SHAPE_PENALTY, Objective
 from vitalcurves.curves.results import STATUS_MEANINGS, Fit, Fits
 from vitalcurves.curves.search import same_place
-from vitalcurves.curves.solver import Rows, minimise
-from vitalcurves.errors import InputError, unknown_name
-from vitalcurves.schedules import Schedule
+from vitalcurves.datatypes.ages import Array
+from vitalcurves.datatypes.errors import InputError, unknown_name
+from vitalcurves.datatypes.schedules import Schedule
+from vitalcurves.inference.least_squares import Rows, minimise
 
 Spline = tuple[int, Sequence[float]]
 

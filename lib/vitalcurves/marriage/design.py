@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from vitalcurves.ages import Array
-from vitalcurves.errors import InputError, unknown_name
+from vitalcurves.datatypes.ages import Array
+from vitalcurves.datatypes.census import Census
+from vitalcurves.datatypes.errors import InputError, unknown_name
 from vitalcurves.marriage.nonparametric import middle
-from vitalcurves.tables import Census
 
 USUAL_START = 14.0
 _MOST_COLUMNS = 150

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from vitalcurves.errors import InputError, unknown_name
+from vitalcurves.datatypes.census import Census
+from vitalcurves.datatypes.errors import InputError, unknown_name
 from vitalcurves.marriage import mcmc
 from vitalcurves.marriage.design import design_for
 from vitalcurves.marriage.likelihood import Likelihood
 from vitalcurves.marriage.models import LINKS, MARRIAGE_MODELS, build_model
 from vitalcurves.marriage.results import MarriageFit
-from vitalcurves.tables import Census
 
 
 def fit_marriage(

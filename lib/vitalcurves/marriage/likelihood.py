@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import xlog1py, xlogy
 
-from vitalcurves.ages import Array
+from vitalcurves.datatypes.ages import Array
 from vitalcurves.marriage.models import Model, predictors_of
 
 # From rows of parameters to one number for each.

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.special import log_expit
 
-from vitalcurves.ages import Array
-from vitalcurves.importance import adapt, scattered
+from vitalcurves.datatypes.ages import Array
+from vitalcurves.inference.importance_sampling import adapt, scattered
 from vitalcurves.marriage.likelihood import Likelihood
 
 _CHAINS, _DRAWS, _WARM_UP, _THINNING = 4, 1000, 100, 4

@@ -7,8 +7,9 @@ import numpy as np
 from scipy.interpolate import BSpline
 from scipy.special import expit, gammaincc, gammainccinv, gammaln, logit
 
-from vitalcurves.ages import Array
-from vitalcurves.errors import InputError
+from vitalcurves.datatypes.ages import Array
+from vitalcurves.datatypes.coale_mcneil import RATE, SHAPE, SHIFT
+from vitalcurves.datatypes.errors import InputError
 from vitalcurves.marriage.design import Design
 
 LINKS = {"cloglog": lambda eta: -np.expm1(-np.exp(np.minimum(eta, 30))), "logit": expit}
@@ -192,9 +193,6 @@ class Mixture(Model):
 class CoaleMcNeil(Mixture):
     """One standard schedule, moved and stretched, in Rodríguez and Trussell's (1980) form."""
 
-    # The standard is a log-gamma distribution with mean zero and variance one.
-    SHAPE, RATE, SHIFT = 0.604, 1.896, 0.805
-
     def __init__(self, design: Design, link: str, classes: Sequence[float] | None) -> None:
         super().__init__(design, link, classes)
         self.terms = [*self.ever, "mean_age", *design.names, "log_sd"]
@@ -206,9 +204,7 @@ class CoaleMcNeil(Mixture):
     def join(self, predictors: Sequence[Array], age: Array) -> Array:
         ever, mean, log_sd = predictors
         standard = (age - mean) * np.exp(-log_sd.clip(-20, 20))
-        return expit(ever) * gammaincc(
-            self.SHAPE, np.exp(np.minimum(-self.RATE * (standard + self.SHIFT), 30))
-        )
+        return expit(ever) * gammaincc(SHAPE, np.exp(np.minimum(-RATE * (standard + SHIFT), 30)))
 
     def starts(self) -> list[Array]:
         none, spread = np.zeros(len(self.design.names)), np.log(np.ptp(self.design.age) / 5)
@@ -221,7 +217,7 @@ class CoaleMcNeil(Mixture):
         ever, mean, log_sd = (
             eta[:, 0] for eta in predictors_of(self.blocks(np.zeros(1), covariates[None]), params)
         )
-        half = -np.log(gammainccinv(self.SHAPE, 0.5)) / self.RATE - self.SHIFT
+        half = -np.log(gammainccinv(SHAPE, 0.5)) / RATE - SHIFT
         return np.c_[
             ever, np.log(np.c_[mean, mean + half * np.exp(log_sd.clip(-20, 20))].clip(1e-3))
         ]

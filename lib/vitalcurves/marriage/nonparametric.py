@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import isotonic_regression
 
-from vitalcurves.ages import Array
-from vitalcurves.tables import Census
+from vitalcurves.datatypes.ages import Array
+from vitalcurves.datatypes.census import Census
 
 _YOUNGEST, _LAST = 15, 50
 _RESAMPLES = 400

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 from scipy.special import expit
 from scipy.stats import chi2
 
-from vitalcurves.ages import Array
-from vitalcurves.diagnostics import has_converged, rhat_and_ess
-from vitalcurves.errors import InputError
+from vitalcurves.datatypes.ages import Array
+from vitalcurves.datatypes.census import Census
+from vitalcurves.datatypes.errors import InputError
+from vitalcurves.inference.chain_diagnostics import has_converged, rhat_and_ess
 from vitalcurves.marriage.likelihood import Likelihood, Quantity
 from vitalcurves.marriage.nonparametric import smam
-from vitalcurves.tables import Census
 
 MARRIAGE_STATUS = {
     "nobody-married": "nobody has married, so there is no age at marriage",

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from vitalcurves.ages import Array
 from vitalcurves.curves.distributions import FGSN
 from vitalcurves.curves.results import Fit, Fits
+from vitalcurves.datatypes.ages import Array
 from vitalcurves.plots import theme
 from vitalcurves.plots.theme import Plate, panels, themed
 

@@ -8,10 +8,10 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
-from vitalcurves.ages import AgeClasses, Array
+from vitalcurves.datatypes.ages import AgeClasses, Array
+from vitalcurves.datatypes.schedules import Schedule, Schedules
 from vitalcurves.plots import theme
 from vitalcurves.plots.theme import Plate, panels, themed
-from vitalcurves.schedules import Schedule, Schedules
 
 _FEW = 6
 

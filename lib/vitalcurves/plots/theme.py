@@ -1,12 +1,14 @@
 """The one look of every figure."""
 
+import contextlib
 import functools
 import io
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, ParamSpec
 
 import matplotlib as mpl
+import matplotlib.pyplot as plt
 import numpy as np
 import seaborn as sns
 from matplotlib.axes import Axes
@@ -14,7 +16,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
-from vitalcurves.schedules import Schedule, Schedules
+from vitalcurves.datatypes.schedules import Schedule, Schedules
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555"]
@@ -31,7 +33,7 @@ SYMBOLS = {
     "mean_age": "Mean age (years)",
 }
 _WIDTH = 8.0
-_STYLE: Any = {
+STYLE: Any = {
     **sns.axes_style("ticks"),
     **sns.plotting_context("notebook", font_scale=0.9),
     "font.family": ["DejaVu Sans"],
@@ -40,6 +42,8 @@ _STYLE: Any = {
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
     "axes.linewidth": 0.8,
+    "figure.constrained_layout.use": True,
+    "figure.figsize": (_WIDTH, 3.8),
     "hatch.color": "#777777",
     "hatch.linewidth": 0.6,
     "legend.frameon": False,
@@ -57,11 +61,28 @@ class Plate(Figure):
     credit = ""
 
     def _repr_png_(self) -> bytes:
-        buffer = io.BytesIO()
-        with mpl.rc_context(_STYLE), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")
-            self.savefig(buffer, format="png", dpi=130, facecolor="white")
-        return buffer.getvalue()
+        return to_png(self)
+
+
+def to_png(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    with mpl.rc_context(STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(buffer, format="png", dpi=130, facecolor="white")
+    return buffer.getvalue()
+
+
+@contextlib.contextmanager
+def canvas(ax: Axes | None, credit: str) -> Iterator[Axes]:
+    """Where a result's `plot` draws: the user's axes, or those of a new pyplot figure."""
+    if ax is not None and not isinstance(ax, Axes):
+        raise TypeError(f"ax must be one matplotlib Axes, not {type(ax).__name__}.")
+    # Outside the theme, since choosing a backend changes settings that must outlast it.
+    plt.get_backend()
+    with mpl.rc_context(STYLE):
+        axis = plt.subplots()[1] if ax is None else ax
+        axis.figure.credit = credit  # type: ignore[union-attr]
+        yield axis
 
 
 def themed(draw: Callable[Arguments, Plate]) -> Callable[Arguments, Plate]:
@@ -69,7 +90,7 @@ def themed(draw: Callable[Arguments, Plate]) -> Callable[Arguments, Plate]:
 
     @functools.wraps(draw)
     def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Plate:
-        with mpl.rc_context(_STYLE):
+        with mpl.rc_context(STYLE):
             return draw(*args, **kwargs)
 
     return wrapper

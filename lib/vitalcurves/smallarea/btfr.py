@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import fft
 from scipy.special import digamma, gammainc, gammaincinv
 
-from vitalcurves.ages import Array
+from vitalcurves.datatypes.ages import Array
 from vitalcurves.smallarea.model import prior_nodes
 
 MAX_TFR = 20.0

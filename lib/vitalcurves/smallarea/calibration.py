@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vitalcurves.ages import Array
+from vitalcurves.datatypes.ages import Array
 from vitalcurves.smallarea.learnt_correction import CORRECTION
 
 _RIDGE = 0.03

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv
 
-from vitalcurves.ages import Array
-from vitalcurves.errors import InputError
+from vitalcurves.datatypes.ages import Array
+from vitalcurves.datatypes.areas import WOMEN, Areas
+from vitalcurves.datatypes.errors import InputError
 from vitalcurves.smallarea.btfr import btfr
 from vitalcurves.smallarea.calibration import Correction, describe
 from vitalcurves.smallarea.model import LOWEST_Q5, children_per_woman, q5_from_infant_mortality
 from vitalcurves.smallarea.pooling import pool
-from vitalcurves.tables import WOMEN, Areas
 
 AREA_STATUS = {
     "no-women": "there are no women aged 15-49, so there is no TFR",

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import betainc, betaincinv, ndtr, ndtri, softmax
 
-from vitalcurves.ages import Array
-from vitalcurves.tables import HIGHEST_Q5
+from vitalcurves.datatypes.ages import Array
+from vitalcurves.datatypes.areas import HIGHEST_Q5
 
 # Schmertmann and Hauer (2019): log shares of fertility at 15-19 to 45-49 are m + Xβ.
 _PATTERN_MEAN = np.array([0, 1.39212, 1.59237, 1.22909, 0.4523, -0.88676, -3.43722])

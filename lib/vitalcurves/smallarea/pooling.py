@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import betaln
 
-from vitalcurves.ages import Array
+from vitalcurves.datatypes.ages import Array
 
 # The prior for the strength: areas differ by about 15%, give or take a factor of three.
 _LOG_STRENGTH_MEAN, _LOG_STRENGTH_SD = np.log(45), 2.0

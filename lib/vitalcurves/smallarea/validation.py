@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from vitalcurves.datatypes.areas import WOMEN, Areas
 from vitalcurves.smallarea.btfr import btfr
 from vitalcurves.smallarea.calibration import Correction, describe
 from vitalcurves.smallarea.estimates import small_area_tfr
 from vitalcurves.smallarea.learnt_correction import SCORES
 from vitalcurves.smallarea.model import q5_from_infant_mortality
-from vitalcurves.tables import WOMEN, Areas
 
 
 def _countries(national: pd.DataFrame) -> np.ndarray:

@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from vitalcurves.errors import InputError
-from vitalcurves.ranges import format_years
-from vitalcurves.sources import cells, classes, istat, italy
+from vitalcurves.datatypes.areas import HIGHEST_Q5, WOMEN, Areas
+from vitalcurves.datatypes.errors import InputError
+from vitalcurves.datatypes.spans import format_years
+from vitalcurves.sources import cells, classes, istat
 from vitalcurves.sources.delimited import Table, by_synonyms, find_table, fold, standard_names
+from vitalcurves.sources.embedded import italy
 from vitalcurves.sources.files import OtherKindOfFile, TextFile
 from vitalcurves.sources.plain import AGE_WORDS, YEAR_WORDS
-from vitalcurves.tables import HIGHEST_Q5, WOMEN, Areas
 
 _Q5_WORDS = ["5q0", "u5mr", "child mortality", "under five mortality"]
 _SYNONYMS = {

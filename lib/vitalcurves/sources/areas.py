@@ -1,18 +1,20 @@
 """Counts of children and women by area, with their child mortality."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from vitalcurves.errors import InputError
-from vitalcurves.ranges import format_years, parse_years
-from vitalcurves.sources import area_files, italy
+from vitalcurves.datatypes.areas import HIGHEST_Q5, Areas
+from vitalcurves.datatypes.errors import InputError
+from vitalcurves.datatypes.spans import format_years, parse_years
+from vitalcurves.sources import area_files
 from vitalcurves.sources.cache import cached_files
 from vitalcurves.sources.catalogue import Location, data_path
+from vitalcurves.sources.embedded import italy
 from vitalcurves.sources.files import OtherKindOfFile, read_one
-from vitalcurves.tables import HIGHEST_Q5, Areas
 
 ASSUMED_Q5 = 0.005
 
@@ -75,6 +77,9 @@ def load_areas(
     q5: float | None = None,
     mortality: str | Path | None = None,
     embedded: bool = True,
+    columns: Mapping[str, str] | None = None,
+    where: Mapping[str, object] | None = None,
+    sheet: str | None = None,
 ) -> Areas:
     """Load counts of children aged 0-4 and of women aged 15-49.
 

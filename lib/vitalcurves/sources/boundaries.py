@@ -6,11 +6,11 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
-from vitalcurves.errors import InputError
-from vitalcurves.locations import DATA
+from vitalcurves.datatypes.areas import Areas
+from vitalcurves.datatypes.errors import InputError
 from vitalcurves.sources.containers import members
 from vitalcurves.sources.files import read_text
-from vitalcurves.tables import Areas
+from vitalcurves.storage.locations import DATA
 
 
 def _read_geojson(path: Path) -> gpd.GeoDataFrame:

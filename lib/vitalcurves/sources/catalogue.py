@@ -12,13 +12,20 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from vitalcurves.ages import AgeClasses
-from vitalcurves.errors import InputError
-from vitalcurves.ranges import DEFAULT_AGES, Ages, Years, format_years, parse_ages, parse_years
-from vitalcurves.schedules import Schedule, Schedules
+from vitalcurves.datatypes.ages import AgeClasses
+from vitalcurves.datatypes.errors import InputError
+from vitalcurves.datatypes.schedules import Schedule, Schedules
+from vitalcurves.datatypes.spans import (
+    DEFAULT_AGES,
+    Ages,
+    Years,
+    format_years,
+    parse_ages,
+    parse_years,
+)
 from vitalcurves.sources import countries
 from vitalcurves.sources.cache import cache_folder, cached_files
-from vitalcurves.sources.embedded import EmbeddedSchedules
+from vitalcurves.sources.embedded.rates import EmbeddedSchedules
 from vitalcurves.sources.fertility import CountsOnly, read_path
 from vitalcurves.sources.files import OtherKindOfFile
 
@@ -113,6 +120,9 @@ def load(
     *,
     ages: Ages = DEFAULT_AGES,
     embedded: bool = True,
+    columns: Mapping[str, str] | None = None,
+    where: Mapping[str, object] | None = None,
+    sheet: str | None = None,
 ) -> Schedules:
     """Load fertility schedules.
 

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from vitalcurves.ages import parse_age
+from vitalcurves.datatypes.ages import parse_age
 from vitalcurves.sources.files import TextFile
 from vitalcurves.sources.options import option
 

@@ -1,21 +1,22 @@
 """Who has ever married, by age: from persons or counts, ISTAT's files or the embedded survey."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from vitalcurves.ages import OLDEST_AGE, parse_age
-from vitalcurves.errors import InputError, unknown_name
-from vitalcurves.locations import DATA
-from vitalcurves.ranges import Ages, parse_ages
-from vitalcurves.sources import cells, classes, istat, italy
+from vitalcurves.datatypes.ages import OLDEST_AGE, parse_age
+from vitalcurves.datatypes.census import Census
+from vitalcurves.datatypes.errors import InputError, unknown_name
+from vitalcurves.datatypes.spans import Ages, parse_ages
+from vitalcurves.sources import cells, classes, istat
 from vitalcurves.sources.catalogue import Location, data_path
 from vitalcurves.sources.delimited import Table, find_table, fold, standard_names
+from vitalcurves.sources.embedded import italy
 from vitalcurves.sources.files import OtherKindOfFile, TextFile, read_one
 from vitalcurves.sources.plain import AGE_WORDS, YEAR_WORDS
-from vitalcurves.tables import Census
+from vitalcurves.storage.locations import DATA
 
 _SYNONYMS = {
     "age": AGE_WORDS,
@@ -240,6 +241,9 @@ def load_census(
     sex: str | None = None,
     ages: Ages | None = None,
     embedded: bool = True,
+    columns: Mapping[str, str] | None = None,
+    where: Mapping[str, object] | None = None,
+    sheet: str | None = None,
 ) -> Census:
     """Load current-status data on first marriage, collapsed to counts.
 

@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from vitalcurves.errors import InputError
+from vitalcurves.datatypes.errors import InputError
 
 MAX_FILE_BYTES = 2 * 10**9
 # The UN's largest file unpacks to about 3 GB, and is filtered as it streams past.

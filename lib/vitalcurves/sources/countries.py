@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from difflib import SequenceMatcher
 from functools import cache
 
-from vitalcurves.locations import DATA
+from vitalcurves.storage.locations import DATA
 
 # The first alias replaces the UN's formal name in titles.
 _EVERYDAY_NAMES = {

@@ -7,7 +7,7 @@ from pathlib import Path
 import httpx
 from tqdm import tqdm
 
-from vitalcurves.errors import InputError
+from vitalcurves.datatypes.errors import InputError
 from vitalcurves.sources import containers
 
 TIMEOUT_SECONDS = 60.0

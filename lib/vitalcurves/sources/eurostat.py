@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from vitalcurves.schedules import Source
+from vitalcurves.datatypes.schedules import Source
 from vitalcurves.sources import cells, classes
 from vitalcurves.sources.delimited import find_table
 from vitalcurves.sources.files import OtherKindOfFile, TextFile

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from vitalcurves.errors import InputError
-from vitalcurves.schedules import Schedules
+from vitalcurves.datatypes.errors import InputError
+from vitalcurves.datatypes.schedules import Schedules
 from vitalcurves.sources import eurostat, hfd, plain, wpp
 from vitalcurves.sources.containers import Member, list_files
 from vitalcurves.sources.files import read_each, read_text

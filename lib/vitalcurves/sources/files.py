@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
-from vitalcurves.errors import InputError
+from vitalcurves.datatypes.errors import InputError
 from vitalcurves.sources import containers
 from vitalcurves.sources.containers import Member, too_large
 from vitalcurves.sources.options import option

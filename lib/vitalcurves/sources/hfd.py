@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from vitalcurves.schedules import Source
+from vitalcurves.datatypes.schedules import Source
 from vitalcurves.sources import cells, classes
 from vitalcurves.sources.countries import identity
 from vitalcurves.sources.files import OtherKindOfFile, TextFile

@@ -5,7 +5,7 @@ import contextlib
 import os
 from collections.abc import Iterator
 
-from vitalcurves.errors import InputError, unknown_name
+from vitalcurves.datatypes.errors import InputError, unknown_name
 
 _CHOICES = {"decimal": (".", ","), "per": ("1", "100", "1000"), "encoding": None}
 

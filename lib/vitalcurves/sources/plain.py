@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from vitalcurves.ages import parse_age
-from vitalcurves.schedules import Source
+from vitalcurves.datatypes.ages import parse_age
+from vitalcurves.datatypes.schedules import Source
 from vitalcurves.sources import cells, classes
 from vitalcurves.sources.countries import display_name, identity
 from vitalcurves.sources.delimited import Table, find_table, fold, standard_names

@@ -12,14 +12,14 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
-from vitalcurves.errors import InputError
-from vitalcurves.output import replacing
+from vitalcurves.datatypes.errors import InputError
 from vitalcurves.sources import hfd, istat, wpp
 from vitalcurves.sources.cache import cache_folder
 from vitalcurves.sources.containers import Member, members
 from vitalcurves.sources.download import download, error_text
 from vitalcurves.sources.fertility import read_member
 from vitalcurves.sources.files import OtherKindOfFile, TextFile, read_each, read_text
+from vitalcurves.storage.writing import replacing
 
 SERVERS = {
     "eurostat": "https://ec.europa.eu/eurostat/api/dissemination",

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from vitalcurves.ages import AgeClasses, Array
-from vitalcurves.schedules import Schedule, Schedules, Source
+from vitalcurves.datatypes.ages import AgeClasses, Array
+from vitalcurves.datatypes.schedules import Schedule, Schedules, Source
 from vitalcurves.sources.cells import refuse
 from vitalcurves.sources.classes import singles_within
 from vitalcurves.sources.countries import display_name, identity

@@ -4,8 +4,8 @@ import re
 
 import pandas as pd
 
-from vitalcurves.errors import InputError
-from vitalcurves.schedules import Source
+from vitalcurves.datatypes.errors import InputError
+from vitalcurves.datatypes.schedules import Source
 from vitalcurves.sources import cells, classes, containers
 from vitalcurves.sources.containers import Member
 from vitalcurves.sources.delimited import find_table

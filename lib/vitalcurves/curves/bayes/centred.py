@@ -7,7 +7,7 @@ curved ridge. The mean, SD and skewness are nearly independent everywhere.
 import numpy as np
 from scipy.special import erf
 
-from vitalcurves.ages import Array
+from vitalcurves.datatypes.ages import Array
 
 _SKEW_FACTOR = (4 - np.pi) / 2
 MAX_SKEWNESS = _SKEW_FACTOR * (2 / (np.pi - 2)) ** 1.5

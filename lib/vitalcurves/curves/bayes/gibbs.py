@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri
 
-from vitalcurves.ages import Array
+from vitalcurves.datatypes.ages import Array
 
 
 @dataclass(frozen=True)

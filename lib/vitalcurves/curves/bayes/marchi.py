@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 from scipy.stats import skew
 
-from vitalcurves.ages import Array
 from vitalcurves.curves.bayes.centred import MAX_SKEWNESS, from_centred
 from vitalcurves.curves.bayes.gibbs import ShapePrior, State, sweep
 from vitalcurves.curves.families.skewed import SKEW_NORMAL
 from vitalcurves.curves.fitting import as_list, fit
 from vitalcurves.curves.quadrature import class_means
-from vitalcurves.errors import InputError
-from vitalcurves.schedules import Schedule
+from vitalcurves.datatypes.ages import Array
+from vitalcurves.datatypes.errors import InputError
+from vitalcurves.datatypes.schedules import Schedule
 
 # The study fixes these without giving their values.
 _LEVEL_VARIANCE = 0.01

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vitalcurves.ages import Array
 from vitalcurves.curves.bayes.centred import from_centred, to_centred
 from vitalcurves.curves.curve import Curve
 from vitalcurves.curves.fitting import fit
@@ -13,7 +12,8 @@ from vitalcurves.curves.intervals import estimate_dispersion
 from vitalcurves.curves.objective import Objective, deviance_residuals
 from vitalcurves.curves.quadrature import MAX_OUTSIDE, class_means, share_outside
 from vitalcurves.curves.search import local_optima
-from vitalcurves.schedules import Schedule
+from vitalcurves.datatypes.ages import Array
+from vitalcurves.datatypes.schedules import Schedule
 
 # For log R, the mean, log SD and the transformed skewness: a normal prior in the first year, and
 # then Student steps, whose heavy tails let a shock year through.

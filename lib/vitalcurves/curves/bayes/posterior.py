@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from vitalcurves.ages import AgeClasses, Array
 from vitalcurves.curves.bayes.centred import from_centred
 from vitalcurves.curves.bayes.model import (
     STEP_DEGREES,
@@ -23,9 +22,10 @@ from vitalcurves.curves.fitting import as_list, obstacle
 from vitalcurves.curves.objective import SMALLEST_RATE
 from vitalcurves.curves.quadrature import area_and_mean_age, class_means
 from vitalcurves.curves.results import STATUS_MEANINGS
-from vitalcurves.diagnostics import has_converged, rhat_and_ess
-from vitalcurves.errors import InputError, unknown_name
-from vitalcurves.schedules import Schedule
+from vitalcurves.datatypes.ages import AgeClasses, Array
+from vitalcurves.datatypes.errors import InputError, unknown_name
+from vitalcurves.datatypes.schedules import Schedule
+from vitalcurves.inference.chain_diagnostics import has_converged, rhat_and_ess
 
 BAYES_MODELS = ("skew-normal", "fgsn")
 _TAILS = [0.025, 0.975]

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vitalcurves.ages import Array
 from vitalcurves.curves.bayes.model import YearLikelihood, log_first, log_step
-from vitalcurves.diagnostics import bulk_ess
-from vitalcurves.importance import Mixture, adapt, scattered
+from vitalcurves.datatypes.ages import Array
+from vitalcurves.inference.chain_diagnostics import bulk_ess
+from vitalcurves.inference.importance_sampling import Mixture, adapt, scattered
 
 CHAINS = 4
 _WARM_UP = 100

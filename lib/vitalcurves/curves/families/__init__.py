@@ -2,7 +2,7 @@
 
 from vitalcurves.curves.curve import Curve
 from vitalcurves.curves.families import classical, demographic, mixtures, skewed
-from vitalcurves.errors import unknown_name
+from vitalcurves.datatypes.errors import unknown_name
 
 CURVES = {
     curve.name: curve

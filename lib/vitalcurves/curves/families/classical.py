@@ -7,8 +7,8 @@ symmetric schedule lies at the far end of a long, flat valley.
 import numpy as np
 from scipy.special import betaln, gammaln
 
-from vitalcurves.ages import Array
 from vitalcurves.curves.curve import Curve
+from vitalcurves.datatypes.ages import Array
 
 AGE = (10.0, 55.0)
 SPREAD = (0.5, 40.0)

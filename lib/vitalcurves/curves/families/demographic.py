@@ -3,9 +3,10 @@
 import numpy as np
 from scipy.special import gammaincc
 
-from vitalcurves.ages import AgeClasses, Array
 from vitalcurves.curves.curve import Curve
 from vitalcurves.curves.quadrature import mean_rule
+from vitalcurves.datatypes.ages import AgeClasses, Array
+from vitalcurves.datatypes.coale_mcneil import RATE, SHAPE, SHIFT
 
 
 def _brass_density(age: Array, start: Array, width: Array) -> Array:
@@ -68,7 +69,7 @@ _CONTROL = np.array([
 ]) / 1000  # fmt: skip
 # Coale and McNeil's share married by standardised age, tabulated because gammaincc is slow.
 _STANDARD_AGE = np.linspace(-4, 16, 20_001)
-_LOG_MARRIED = np.log(gammaincc(0.604, np.exp(-1.896 * (_STANDARD_AGE + 0.805))))
+_LOG_MARRIED = np.log(gammaincc(SHAPE, np.exp(-RATE * (_STANDARD_AGE + SHIFT))))
 _STANDARD_SPAN = AgeClasses(((11.5, 50.5),))
 
 

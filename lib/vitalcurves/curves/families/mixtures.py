@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from vitalcurves.ages import Array
 from vitalcurves.curves.curve import Curve, Starts
 from vitalcurves.curves.families.classical import AGE, HADWIGER_SHAPE, SPREAD, hadwiger_density
+from vitalcurves.datatypes.ages import Array
 
 # The first share, then each component's centre and SD, in SDs of the whole schedule.
 _SPLITS = [

@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 from scipy.special import expit, ndtr, poch, stdtr
 
-from vitalcurves.ages import Array
 from vitalcurves.curves.curve import Curve, Starts
+from vitalcurves.datatypes.ages import Array
 
 _ROOT_TWO_PI = np.sqrt(2 * np.pi)
 _PLACE = {"mu": (-20.0, 90.0), "omega": (0.5, 60.0)}

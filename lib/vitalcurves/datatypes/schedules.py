@@ -9,9 +9,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from vitalcurves.ages import AgeClasses, Array
-from vitalcurves.errors import InputError
-from vitalcurves.ranges import format_years
+from vitalcurves.datatypes.ages import AgeClasses, Array
+from vitalcurves.datatypes.errors import InputError
+from vitalcurves.datatypes.spans import format_years
+
+# What is wrong with the rates themselves. Every result drawn from them carries the same status.
+SCHEDULE_STATUS = {
+    "shares-not-rates": "the values are shares of births and not rates, so they give no TFR",
+    "missing-ages": "ages with over 2% of the births have no rate, so the TFR is not a whole one",
+}
+_MOST_MISSING = 0.02
 
 
 @dataclass(frozen=True)
@@ -21,6 +28,7 @@ class Source:
     title: str = "your own table"
     approximate_exposure: bool = False
     modelled: bool = False
+    shares: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +67,18 @@ class Schedule:
     def tfr(self) -> float:
         """The observed total fertility rate over these age classes."""
         return float(self.rates @ self.ages.width)
+
+    @property
+    def status(self) -> str:
+        """``ok``, or why these rates do not give a whole TFR."""
+        if self.source.shares:
+            return "shares-not-rates"
+        # Absent ages are judged by joining the rates with lines, which reach zero at 15 and 49.
+        ages, whole = self.ages, AgeClasses.regular(15, 50)
+        absent = 1 - whole.averaging(ages).sum(axis=1)
+        knots = np.r_[min(15, ages.span[0]), ages.middle, max(49, ages.span[1])]
+        missing = absent @ np.interp(whole.middle, knots, np.r_[0, self.rates, 0])
+        return "missing-ages" if missing > _MOST_MISSING * (missing + self.tfr) else "ok"
 
     @property
     def mean_age(self) -> float:

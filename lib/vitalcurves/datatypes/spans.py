@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from vitalcurves.errors import InputError
+from vitalcurves.datatypes.errors import InputError
 
 Years = int | str | Iterable[int | str] | None
 Ages = str | tuple[int, int]

@@ -5,12 +5,15 @@ from functools import cache
 
 import pandas as pd
 
-from vitalcurves.ages import AgeClasses
-from vitalcurves.locations import DATA
-from vitalcurves.schedules import Schedule, Schedules, Source
+from vitalcurves.datatypes.ages import AgeClasses
+from vitalcurves.datatypes.schedules import Schedule, Schedules, Source
 from vitalcurves.sources.countries import display_name
+from vitalcurves.storage.locations import DATA
 
 SOURCE = Source("UN World Population Prospects 2022 (embedded)", approximate_exposure=True)
+APPROXIMATE_EXPOSURE = (
+    "Exposure is approximate: women are taken as half of the population at each age."
+)
 _GROUPS = AgeClasses.regular(10, 55, 5)
 # The UN counts people of both sexes, in thousands.
 _WOMEN_PER_UNIT = 500

@@ -7,22 +7,28 @@ CSV, which `vitalcurves run` saves.
 import base64
 import json
 import re
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
+import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 from IPython.display import publish_display_data
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from vitalcurves.curves.families.skewed import FGSN
 from vitalcurves.curves.fitting import obstacle
 from vitalcurves.curves.results import STATUS_MEANINGS
-from vitalcurves.errors import InputError
-from vitalcurves.output import to_csv
-from vitalcurves.plots.theme import Plate
-from vitalcurves.ranges import format_years as years
-from vitalcurves.schedules import Schedules
+from vitalcurves.datatypes.errors import DataWarning, InputError
+from vitalcurves.datatypes.schedules import Schedules
+from vitalcurves.datatypes.spans import format_years as years
+from vitalcurves.plots import theme
 from vitalcurves.sources.countries import identity
+from vitalcurves.sources.embedded.rates import APPROXIMATE_EXPOSURE
+from vitalcurves.storage.writing import to_csv
 
 __all__ = [
     "count",
@@ -33,6 +39,7 @@ __all__ = [
     "listing",
     "opening",
     "say",
+    "setup",
     "supports",
     "table",
     "years",
@@ -49,6 +56,17 @@ _HEADINGS = {
 def _paragraph(text: str, style: str, attributes: str = "", **metadata: Any) -> None:
     html = f'<p class="{style} {_NO_MATH}"{attributes}>{escape(text)}</p>'
     publish_display_data({"text/html": html, "text/plain": text}, {"vitalcurves": metadata})
+
+
+def setup() -> None:
+    """Start a chapter: plain matplotlib takes the book's theme, and pandas rounds what it shows.
+
+    A chapter puts notes and statuses on its page, so they are not also raised as warnings.
+    """
+    plt.rcParams.update(theme.STYLE)
+    pd.set_option("display.precision", 3)
+    np.set_printoptions(precision=3, suppress=True, legacy="1.25")
+    warnings.filterwarnings("ignore", category=DataWarning)
 
 
 def say(*sentences: str) -> None:
@@ -96,10 +114,7 @@ def introduce(schedules: Schedules, several: bool = False) -> Schedules:
         raise InputError(reasons[0])
     notes = [*schedules.notes, *reasons]
     if any(schedule.source.approximate_exposure for schedule in usable.with_exposure()):
-        notes.append(
-            "Exposure is approximate: women are taken as half of the population at each age, "
-            "which is badly wrong where migrants are mostly men. Least-squares fits do not use it."
-        )
+        notes.append(f"{APPROXIMATE_EXPOSURE} Least-squares fits do not use it.")
     opening("" if several else usable.name, usable.describe(), notes)
     return usable
 
@@ -109,10 +124,20 @@ def is_about(schedules: Schedules, country: str) -> bool:
     return identity(schedules.last().population) == identity(country)
 
 
-def figure(plate: Plate, caption: str) -> None:
-    """Show a figure, with a caption that says what to see and names the data."""
-    text = f"{caption} {plate.credit}".strip()
-    image = base64.b64encode(plate._repr_png_()).decode()
+def figure(plate: Figure | Axes, caption: str, credit: str = "") -> None:
+    """Show a figure, with a caption that says what to see.
+
+    The library's figures know their data. For one drawn with plain matplotlib, `credit` names it.
+    """
+    drawn: Any = plate.figure
+    credit = credit or getattr(drawn, "credit", "")
+    if not credit and not isinstance(drawn, theme.Plate):
+        raise TypeError(
+            "This figure does not name its data: give credit, as in credit=rates.describe()."
+        )
+    text = f"{caption} {credit}".strip()
+    image = base64.b64encode(theme.to_png(drawn)).decode()
+    plt.close(drawn)
     publish_display_data({"image/png": image, "text/plain": text}, {"image/png": {"alt": text}})
     _paragraph(text, "vc-caption")
 

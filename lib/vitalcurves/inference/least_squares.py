@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from vitalcurves.ages import Array
+from vitalcurves.datatypes.ages import Array
 
 Rows = NDArray[np.intp]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import logsumexp, softmax
 
-from vitalcurves.ages import Array
+from vitalcurves.datatypes.ages import Array
 
 _DEGREES = 4
 

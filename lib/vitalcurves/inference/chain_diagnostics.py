@@ -3,7 +3,7 @@
 import numpy as np
 from arviz_stats.base import array_stats
 
-from vitalcurves.ages import Array
+from vitalcurves.datatypes.ages import Array
 
 MAX_RHAT = 1.01
 MIN_ESS = 400

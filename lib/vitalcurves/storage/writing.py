@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from vitalcurves.errors import InputError
+from vitalcurves.datatypes.errors import InputError
 
 _FORMULA = r"^(?=[=+\-@\t\r])"
 _XLSX_ROWS = 1_048_575

@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from vitalcurves.locations import DATA
-from vitalcurves.sources.embedded import EmbeddedSchedules
+from vitalcurves.sources.embedded.rates import EmbeddedSchedules
+from vitalcurves.storage.locations import DATA
 
 # The ₅q₀ at which the Wilmoth model has Italy's infant mortality of 2019: 2.7 per 1,000 (World Bank).
 NATIONAL_Q5 = 0.0034

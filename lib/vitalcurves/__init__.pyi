@@ -1,0 +1,48 @@
+# ruff: noqa: I001
+# Read by editors and type checkers, and at run time by lazy_loader.
+
+from . import page as page, plots as plots
+
+# Tables and errors
+from .datatypes.ages import AgeClasses as AgeClasses
+from .datatypes.areas import Areas as Areas
+from .datatypes.census import Census as Census
+from .datatypes.errors import DataWarning as DataWarning, InputError as InputError
+from .datatypes.schedules import Schedule as Schedule, Schedules as Schedules
+
+# Loading
+from .sources.areas import load_areas as load_areas
+from .sources.boundaries import load_boundaries as load_boundaries
+from .sources.catalogue import available as available, load as load
+from .sources.census import example_table as example_table, load_census as load_census
+from .sources.options import reading as reading
+
+# Fertility curves
+from .curves.beta_test import beta_test as beta_test
+from .curves.families import MODELS as MODELS
+from .curves.fitting import fit as fit
+from .curves.results import Fit as Fit, Fits as Fits
+from .curves.trends import Trend as Trend, basin_changes as basin_changes, fit_trend as fit_trend
+
+# Single ages, shapes and rival curves
+from .curves.comparison import Comparison as Comparison, compare as compare
+from .curves.distributions import FGSN as FGSN, SkewNormal as SkewNormal
+from .curves.graduation import graduate as graduate
+from .curves.plane import fit_shapes as fit_shapes
+from .curves.shapes import describe_shapes as describe_shapes
+
+# Bayesian fits
+from .curves.bayes.marchi import marchi as marchi
+from .curves.bayes.posterior import Posterior as Posterior
+from .curves.bayes.posterior import bayes as bayes, prior_curves as prior_curves
+
+# Total fertility from a census
+from .smallarea.estimates import small_area_tfr as small_area_tfr
+from .smallarea.validation import tfr_validation as tfr_validation
+
+# First marriage
+from .marriage.fitting import fit_marriage as fit_marriage
+from .marriage.nonparametric import isotonic as isotonic, smam as smam
+from .marriage.results import MarriageFit as MarriageFit
+
+__version__: str

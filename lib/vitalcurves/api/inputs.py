@@ -1,0 +1,49 @@
+"""From whatever a user has to a validated table. Notes on new input are passed on as a warning."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeAlias
+
+import pandas as pd
+
+from vitalcurves.datatypes.areas import Areas
+from vitalcurves.datatypes.census import Census
+from vitalcurves.datatypes.errors import warn
+from vitalcurves.datatypes.schedules import Schedule, Schedules
+from vitalcurves.sources.areas import load_areas
+from vitalcurves.sources.catalogue import load
+from vitalcurves.sources.census import load_census
+
+Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
+Rates: TypeAlias = Schedule | Iterable[Schedule] | pd.Series | Table
+Columns: TypeAlias = Mapping[str, str] | None
+
+
+def as_schedules(data: Rates, columns: Columns = None) -> Schedules:
+    if isinstance(data, Schedules):
+        return data
+    if isinstance(data, Schedule):
+        return Schedules((data,))
+    if isinstance(data, pd.DataFrame | pd.Series | str | os.PathLike):
+        schedules = load(data=data, embedded=False, columns=columns)
+        warn(schedules.notes)
+        return schedules
+    return Schedules(tuple(data))
+
+
+def as_areas(data: Areas | Table, columns: Columns = None) -> Areas:
+    if isinstance(data, Areas):
+        return data
+    areas = load_areas(data, embedded=False, columns=columns)
+    warn(areas.notes)
+    return areas
+
+
+def as_census(
+    data: Census | Table, by: str | Sequence[str] = (), columns: Columns = None
+) -> Census:
+    if isinstance(data, Census):
+        return data
+    census = load_census(data, by, embedded=False, columns=columns)
+    warn(census.notes)
+    return census

@@ -1,0 +1,51 @@
+"""The one error, and the one warning, that users are meant to see."""
+
+import inspect
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+
+_MOST_NOTES = 12
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place and the cause, and is fit to show as it is."""
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
+    """Build the error for a name that is not in a short list, with the likeliest match."""
+    choices = list(known)
+    nearest = get_close_matches(name.lower(), choices, n=1)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    return InputError(f"Unknown {kind} {name!r}.{hint} Choose from: {', '.join(choices)}.")
+
+
+class DataWarning(UserWarning):
+    """What was assumed or left out, or why a result is flagged."""
+
+
+def warn(notes: Iterable[str]) -> None:
+    """Pass notes to whoever called a public function, as one warning that points at their line."""
+    if not (text := "\n".join(abridged(notes))):
+        return
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("vitalcurves."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, DataWarning, stacklevel=level)
+
+
+def abridged(notes: Iterable[str]) -> list[str]:
+    """Each note once, and not so many that they flood the screen."""
+    listed = list(dict.fromkeys(notes))
+    if len(listed) > _MOST_NOTES:
+        listed[_MOST_NOTES:] = [f"... and {len(listed) - _MOST_NOTES} more notes."]
+    return listed
+
+
+def status_notes(statuses: Iterable[str], meanings: Mapping[str, str], unit: str) -> list[str]:
+    """A sentence for each status other than ``ok``, with the number of results that have it."""
+    flagged = Counter(status for status in statuses if status != "ok")
+    return [
+        f"{count:,} {unit}(s) {status}: {meanings[status]}." for status, count in flagged.items()
+    ]

@@ -1,0 +1,1 @@
+"""Tools of inference that know nothing of demography."""

@@ -1,0 +1,1 @@
+"""Where the book and its data are kept, and how results are written."""
