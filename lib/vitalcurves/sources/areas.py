@@ -74,6 +74,7 @@ def load_areas(
     data: Location = None,
     year: int | str | None = None,
     *,
+    country: str | None = None,
     q5: float | None = None,
     mortality: str | Path | None = None,
     embedded: bool = True,

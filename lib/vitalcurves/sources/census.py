@@ -238,6 +238,8 @@ def load_census(
     data: Location = None,
     by: str | Sequence[str] = (),
     *,
+    country: str | None = None,
+    year: int | str | None = None,
     sex: str | None = None,
     ages: Ages | None = None,
     embedded: bool = True,
