@@ -18,6 +18,15 @@ Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 Rates: TypeAlias = Schedule | Iterable[Schedule] | pd.Series | Table
 Columns: TypeAlias = Mapping[str, str] | None
 
+_TABLES = (pd.DataFrame, str, os.PathLike)
+
+
+def _unexpected(data: object, wanted: str, own: str) -> TypeError:
+    return TypeError(
+        f"Expected {wanted}, as a DataFrame, the path of a file or {own}, "
+        f"but got {type(data).__name__}."
+    )
+
 
 def as_schedules(data: Rates, columns: Columns = None) -> Schedules:
     if isinstance(data, Schedules):
@@ -28,12 +37,16 @@ def as_schedules(data: Rates, columns: Columns = None) -> Schedules:
         schedules = load(data=data, embedded=False, columns=columns)
         warn(schedules.notes)
         return schedules
+    if isinstance(data, Mapping) or not isinstance(data, Iterable):
+        raise _unexpected(data, "fertility rates", "a Schedule, or a Series indexed by age")
     return Schedules(tuple(data))
 
 
 def as_areas(data: Areas | Table, columns: Columns = None) -> Areas:
     if isinstance(data, Areas):
         return data
+    if not isinstance(data, _TABLES):
+        raise _unexpected(data, "counts of children and women", "Areas")
     areas = load_areas(data, embedded=False, columns=columns)
     warn(areas.notes)
     return areas
@@ -44,6 +57,8 @@ def as_census(
 ) -> Census:
     if isinstance(data, Census):
         return data
+    if not isinstance(data, _TABLES):
+        raise _unexpected(data, "ages and marital status", "a Census")
     census = load_census(data, by, embedded=False, columns=columns)
     warn(census.notes)
     return census

@@ -2,11 +2,14 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
+
+from vitalcurves.datatypes.errors import InputError
 
 Array = NDArray[np.float64]
 
@@ -46,7 +49,14 @@ def parse_age(label: str) -> tuple[float, float] | None:
 
 @dataclass(frozen=True)
 class AgeClasses:
-    """Ordered classes [lower, upper) that do not overlap. Gaps are allowed."""
+    """Ordered classes [lower, upper) that do not overlap. Gaps are allowed.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> vc.AgeClasses.regular(15, 30, 5).labels
+    ['15-19', '20-24', '25-29']
+    """
 
     bounds: tuple[tuple[float, float], ...]
 
@@ -54,6 +64,31 @@ class AgeClasses:
     def regular(cls, start: float = 15, stop: float = 50, width: float = 1) -> "AgeClasses":
         """Classes of one width, from exact age `start` to exact age `stop`."""
         return cls(tuple((float(x), float(x + width)) for x in np.arange(start, stop, width)))
+
+    @classmethod
+    def from_labels(cls, labels: Iterable[object]) -> "AgeClasses":
+        """Classes from labels such as ``15-19``, or from their first ages, youngest first."""
+        texts = [str(label) for label in labels]
+        parsed = [parse_age(text) for text in texts]
+        if None in parsed or not parsed:
+            found = repr(texts[parsed.index(None)]) if parsed else "nothing"
+            raise InputError(f"Expected ages such as 25 or '25-29', but found {found}.")
+        lower, upper = np.array(parsed).T
+        if len(lower) > 1 and (upper[:-1] - 1 == lower[1:]).all():  # 15-20, 20-25
+            upper = upper - 1
+        steps = np.diff(lower[np.isfinite(lower)])
+        step = steps.min() if len(steps) else 1
+        lower = np.where(np.isfinite(lower), lower, upper - step)
+        upper = np.where(np.isfinite(upper), upper, lower + step)
+        for (_, end, first), (start, _, second) in pairwise(zip(lower, upper, texts, strict=True)):
+            if start < end or step <= 0:
+                raise InputError(f"Ages must rise and not overlap, but {second} follows {first}.")
+        return cls(tuple(zip(lower.tolist(), upper.tolist(), strict=True)))
+
+    def __repr__(self) -> str:
+        if not self.bounds:
+            return "<AgeClasses: none>"
+        return f"<AgeClasses: {self.span[0]:g}-{self.span[1] - 1:g}, {self.resolution}>"
 
     def __len__(self) -> int:
         return len(self.bounds)

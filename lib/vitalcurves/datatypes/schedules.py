@@ -1,17 +1,21 @@
 """Fertility schedules: one population's rates by age in one year."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import overload
+from typing import TYPE_CHECKING, overload
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from vitalcurves.datatypes.ages import AgeClasses, Array
-from vitalcurves.datatypes.errors import InputError
+from vitalcurves.datatypes.display import as_html
+from vitalcurves.datatypes.errors import InputError, status_notes
 from vitalcurves.datatypes.spans import format_years
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # What is wrong with the rates themselves. Every result drawn from them carries the same status.
 SCHEDULE_STATUS = {
@@ -19,6 +23,8 @@ SCHEDULE_STATUS = {
     "missing-ages": "ages with over 2% of the births have no rate, so the TFR is not a whole one",
 }
 _MOST_MISSING = 0.02
+# Only a handful of women can show a TFR this high.
+_IMPOSSIBLE_TFR, _FEW_WOMEN = 20, 100
 
 
 @dataclass(frozen=True)
@@ -31,29 +37,105 @@ class Source:
     shares: bool = False
 
 
-@dataclass(frozen=True, eq=False)
+_TYPED = Source()
+
+
+@dataclass(frozen=True, eq=False, init=False)
 class Schedule:
-    """Births per woman per year in each age class, with woman-years of exposure if known."""
+    """Births per woman per year in each age class, with woman-years of exposure if known.
+
+    Parameters
+    ----------
+    ages : list or AgeClasses
+        Labels such as ``"15-19"``, or the first age of each class.
+    rates : array
+        Per woman, and not per 1,000.
+    exposure : array, optional
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> rates = [0.021, 0.078, 0.112, 0.095, 0.047, 0.011, 0.001]
+    >>> vc.Schedule(range(15, 50, 5), rates, population="Utopia", year=2020)
+    <Schedule Utopia 2020: TFR 1.82, mean age 29.0, five-year groups>
+    """
 
     ages: AgeClasses
     rates: Array
-    exposure: Array | None = None
-    population: str = ""
-    year: int | None = None
-    name: str = ""
-    source: Source = Source()
+    exposure: Array | None
+    population: str
+    year: int | None
+    name: str
+    source: Source
 
-    def __post_init__(self) -> None:
-        for field in ("rates", "exposure"):
-            if getattr(self, field) is None:
-                continue
-            values = np.asarray(getattr(self, field), dtype=float)
-            if values.shape != (len(self.ages),) or not (np.isfinite(values) & (values >= 0)).all():
-                raise InputError(
-                    f"{self.label}: {field} needs one number, zero or more, for each of the "
-                    f"{len(self.ages)} age classes."
+    def __init__(
+        self,
+        ages: AgeClasses | Iterable[object],
+        rates: ArrayLike,
+        exposure: ArrayLike | None = None,
+        population: str = "",
+        year: int | None = None,
+        name: str = "",
+        source: Source = _TYPED,
+    ) -> None:
+        if not isinstance(ages, AgeClasses):
+            if isinstance(ages, str | pd.DataFrame) or not isinstance(ages, Iterable):
+                raise TypeError(
+                    f"ages must be a list of ages, not {type(ages).__name__}. "
+                    "For a whole table, use vc.load(data=table)."
                 )
-            object.__setattr__(self, field, values)
+            ages = AgeClasses.from_labels(ages)
+        # The class is frozen, so its fields are set through its dictionary.
+        vars(self).update(ages=ages, population=population, year=year, name=name, source=source)
+        vars(self).update(
+            rates=self._one_for_each_age("rates", rates),
+            exposure=None if exposure is None else self._one_for_each_age("exposure", exposure),
+        )
+        hamlet = self.exposure is not None and self.exposure.sum() < _FEW_WOMEN
+        if source is _TYPED and self.tfr > _IMPOSSIBLE_TFR and not hamlet:
+            raise InputError(
+                f"{self.label}: these rates give a TFR of {self.tfr:,.0f}. Expected births per "
+                "woman, such as 0.078: divide rates per 1,000 by 1,000."
+            )
+
+    def _one_for_each_age(self, field: str, given: ArrayLike) -> Array:
+        try:
+            values = np.array(given, dtype=float)
+        except (TypeError, ValueError):
+            values = np.array([])
+        if values.shape != (len(self.ages),) or not (np.isfinite(values) & (values >= 0)).all():
+            raise InputError(
+                f"{self.label}: {field} needs one number, zero or more, for each of the "
+                f"{len(self.ages)} age classes."
+            )
+        return values
+
+    def __repr__(self) -> str:
+        flag = "" if self.status == "ok" else f", {self.status}"
+        label = "" if self.label == "Schedule" else f" {self.label}"
+        figures = f"TFR {self.tfr:.2f}, mean age {self.mean_age:.1f}"
+        return f"<Schedule{label}: {figures}, {self.ages.resolution}{flag}>"
+
+    def _repr_html_(self) -> str:
+        table = self.table().drop(columns=["population", "year"]).dropna(axis="columns")
+        notes = status_notes([self.status], SCHEDULE_STATUS, "schedule")
+        return as_html(repr(self)[1:-1], table, [f"Data: {self.source.title}.", *notes])
+
+    def table(self) -> pd.DataFrame:
+        """One row per age class, in the plain layout that `load` reads."""
+        return pd.DataFrame(
+            {
+                "population": self.population,
+                "year": self.year,
+                "age": self.ages.labels,
+                "asfr": self.rates,
+                "exposure": np.nan if self.exposure is None else self.exposure,
+            }
+        )
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the rates by age."""
+        return Schedules((self,)).plot(ax)
 
     @property
     def label(self) -> str:
@@ -71,7 +153,8 @@ class Schedule:
     @property
     def status(self) -> str:
         """``ok``, or why these rates do not give a whole TFR."""
-        if self.source.shares:
+        typed_alone = self.source is _TYPED and self.exposure is None and self.ages.grouped
+        if self.source.shares or (typed_alone and abs(self.rates.sum() - 1) < 0.0015):
             return "shares-not-rates"
         # Absent ages are judged by joining the rates with lines, which reach zero at 15 and 49.
         ages, whole = self.ages, AgeClasses.regular(15, 50)
@@ -112,10 +195,27 @@ class Schedule:
 
 @dataclass(frozen=True, eq=False)
 class Schedules(Sequence[Schedule]):
-    """Schedules in order of population and year, with notes on what was assumed or left out."""
+    """Schedules in order of population and year, with notes on what was assumed or left out.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> peru = vc.load("Peru", "2000-2002")
+    >>> [one.label for one in peru]
+    ['Peru 2000', 'Peru 2001', 'Peru 2002']
+    """
 
     items: tuple[Schedule, ...]
     notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "items", tuple(self.items))
+        for item in self.items:
+            if not isinstance(item, Schedule):
+                raise TypeError(
+                    f"Expected schedules, but found {type(item).__name__}. Give rates with their "
+                    "ages, as in vc.Schedule(ages, rates), or as a Series indexed by age."
+                )
 
     def __len__(self) -> int:
         return len(self.items)
@@ -134,6 +234,9 @@ class Schedules(Sequence[Schedule]):
 
     def __repr__(self) -> str:
         return f"<{len(self)} schedules: {self.describe()}>"
+
+    def _repr_html_(self) -> str:
+        return as_html(repr(self)[1:-1], self.summary(), self.notes)
 
     def last(self) -> Schedule:
         return self.items[-1]
@@ -178,16 +281,18 @@ class Schedules(Sequence[Schedule]):
 
     def table(self) -> pd.DataFrame:
         """One row per population, year and age class, in the plain layout that `load` reads."""
-        frames = [
-            pd.DataFrame(
-                {
-                    "population": item.population,
-                    "year": item.year,
-                    "age": item.ages.labels,
-                    "asfr": item.rates,
-                    "exposure": np.nan if item.exposure is None else item.exposure,
-                }
-            )
-            for item in self
-        ]
-        return pd.concat(frames, ignore_index=True)
+        return pd.concat([item.table() for item in self], ignore_index=True)
+
+    def summary(self) -> pd.DataFrame:
+        """Each schedule's observed TFR and mean age, with its status."""
+        rows = [(one.population, one.year, one.tfr, one.mean_age, one.status) for one in self]
+        return pd.DataFrame(rows, columns=["population", "year", "tfr", "mean_age", "status"])
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw each schedule's rates by age."""
+        from vitalcurves.plots.rates import draw_schedules
+        from vitalcurves.plots.theme import canvas
+
+        with canvas(ax, self.describe()) as axis:
+            draw_schedules(axis, self)
+        return axis

@@ -1,9 +1,11 @@
 """Figures of observed rates."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import seaborn as sns
+from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
@@ -16,22 +18,30 @@ from vitalcurves.plots.theme import Plate, panels, themed
 _FEW = 6
 
 
+def draw_schedules(axis: Axes, series: Schedules) -> None:
+    """A few schedules get a legend. Many are shaded by year."""
+    years = series.years or [0]
+    shades = ScalarMappable(Normalize(years[0], years[-1]), "viridis")
+    few, alone = len(series) <= _FEW, len(series.by_population()) == 1
+    for one in series:
+        style: dict[str, Any] = {"markersize": 4}
+        if not few:
+            style = {"color": shades.to_rgba(np.array(one.year or years[0])), "markersize": 1.8}
+        label = one.year if alone and one.year and len(series) > 1 else one.label
+        axis.plot(one.ages.middle, 1000 * one.rates, "o-", label=label, linewidth=0.8, **style)
+    if few:
+        axis.legend()
+    elif len(years) > 1:
+        axis.figure.colorbar(shades, ax=axis, label="Year", ticks=MaxNLocator(6, integer=True))
+    axis.set(xlabel=theme.AGE, ylabel=theme.RATE)
+    axis.set_ylim(0, None, auto=None)
+
+
 @themed
 def schedules(series: Schedules) -> Plate:
     """Each year's rates by age."""
     figure, [[axis]] = panels(credit=series.describe())
-    years = series.years or [0]
-    shades = ScalarMappable(Normalize(years[0], years[-1]), "viridis")
-    few = len(series) <= _FEW
-    for place, one in enumerate(series):
-        colour = theme.COLOURS[place] if few else shades.to_rgba(np.array(one.year))
-        style = {"color": colour, "linewidth": 0.8, "markersize": 4 if few else 1.8}
-        axis.plot(one.ages.middle, 1000 * one.rates, "o-", label=one.year or one.label, **style)
-    if few:
-        axis.legend()
-    else:
-        figure.colorbar(shades, ax=axis, label="Year", ticks=MaxNLocator(6, integer=True))
-    axis.set(xlabel=theme.AGE, ylabel=theme.RATE, ylim=(0, None))
+    draw_schedules(axis, series)
     return figure
 
 
