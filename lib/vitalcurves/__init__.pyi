@@ -18,14 +18,14 @@ from .sources.census import example_table as example_table, load_census as load_
 from .sources.options import reading as reading
 
 # Fertility curves
-from .curves.beta_test import beta_test as beta_test
+from .api.curves import basin_changes as basin_changes, beta_test as beta_test
+from .api.curves import compare as compare, fit as fit, fit_trend as fit_trend
 from .curves.families import MODELS as MODELS
-from .curves.fitting import fit as fit
 from .curves.results import Fit as Fit, Fits as Fits
-from .curves.trends import Trend as Trend, basin_changes as basin_changes, fit_trend as fit_trend
+from .curves.trends import Trend as Trend
 
 # Single ages, shapes and rival curves
-from .curves.comparison import Comparison as Comparison, compare as compare
+from .curves.comparison import Comparison as Comparison
 from .curves.distributions import FGSN as FGSN, SkewNormal as SkewNormal
 from .curves.graduation import graduate as graduate
 from .curves.plane import fit_shapes as fit_shapes

@@ -6,10 +6,11 @@ import pandas as pd
 from tqdm import tqdm
 
 from vitalcurves.cli.common import emit, explain, load_schedules, tell, tell_if_approximate
-from vitalcurves.curves.families import MODELS, curve_named
+from vitalcurves.curves.families import curves_named
 from vitalcurves.curves.fitting import fit
 from vitalcurves.curves.graduation import graduate_all
-from vitalcurves.curves.results import STATUS_MEANINGS, Fits, rate_table
+from vitalcurves.curves.results import Fits, rate_table
+from vitalcurves.curves.statuses import STATUS_MEANINGS
 from vitalcurves.datatypes.errors import InputError
 from vitalcurves.datatypes.schedules import Schedules
 
@@ -35,8 +36,7 @@ def _with_intervals(fits: Fits) -> pd.DataFrame:
 def run(arguments: Namespace) -> None:
     if arguments.calibrate and not arguments.rates:
         raise InputError("--calibrate goes with --rates.")
-    asked = arguments.model or ["fgsn"]
-    models = list(dict.fromkeys(curve_named(m).name for m in (MODELS if "all" in asked else asked)))
+    models = [curve.name for curve in curves_named(arguments.model or "fgsn")]
     schedules = load_schedules(arguments)
     if arguments.calibrate:
         return emit(_calibrated(schedules), arguments)

@@ -2,18 +2,23 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import nnls
 
 from vitalcurves.curves.batches import group_places
-from vitalcurves.curves.families import MODELS, curve_named
+from vitalcurves.curves.families import MODELS, curves_named
 from vitalcurves.curves.fitting import as_list, fit
 from vitalcurves.curves.results import Fit, Fits
 from vitalcurves.datatypes.ages import Array
-from vitalcurves.datatypes.errors import unknown_name
+from vitalcurves.datatypes.display import as_html
+from vitalcurves.datatypes.errors import InputError, unknown_name
 from vitalcurves.datatypes.schedules import Schedule
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 CRITERIA = ("sse", "bic", "holdout")
 # The youngest and oldest ages always stay in, so that no curve has to extrapolate.
@@ -40,7 +45,7 @@ class ModelAverage:
     holdout: float
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
     """Rival curves on the same schedules.
 
@@ -53,6 +58,12 @@ class Comparison:
         model average, and `ranked`, which is false with under two spare age classes.
     averages : tuple of ModelAverage
         One per schedule.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> vc.compare(vc.load("Peru", "2000-2002"), ["normal", "beta"]).summary()["wins"].to_dict()
+    {'beta': 3, 'normal': 0}
     """
 
     fits: Fits
@@ -62,9 +73,59 @@ class Comparison:
     def winners(self, by: str = "holdout") -> pd.DataFrame:
         """The row of `scores` with the lowest `sse`, `bic` or `holdout` for each schedule."""
         if by not in CRITERIA:
-            raise unknown_name("criterion", by, CRITERIA)
+            raise unknown_name("criterion", str(by), CRITERIA)
         ranked = self.scores[self.scores["ranked"]].dropna(subset=by)
-        return ranked.loc[ranked.groupby(["population", "year"], dropna=False)[by].idxmin()]
+        return ranked.loc[ranked[by].groupby(self._schedule_number).idxmin()]
+
+    @property
+    def _schedule_number(self) -> pd.Series:
+        """Whose row each is. A user's own schedules need not have names or years."""
+        return pd.Series(self.scores.index // self.scores["model"].nunique())
+
+    @property
+    def params(self) -> pd.DataFrame:
+        return self.fits.params
+
+    @property
+    def model(self) -> pd.Series:
+        return self.fits.model
+
+    @property
+    def status(self) -> pd.Series:
+        return self.fits.status
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.fits.notes
+
+    def table(self) -> pd.DataFrame:
+        """A copy of `scores`."""
+        return self.scores.copy()
+
+    def summary(self) -> pd.DataFrame:
+        """One row per model, best first: its median scores, `wins` on holdout, and fits `flagged`."""
+        by_model = self.scores.assign(
+            flagged=self.scores["status"] != "ok",
+            wins=self.scores.index.isin(self.winners().index),
+        ).groupby("model", sort=False)
+        how = {"parameters": "first", **dict.fromkeys(CRITERIA, "median")}
+        return by_model.agg(how | {"wins": "sum", "flagged": "sum"}).sort_values("holdout")
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw each model's error on the ages left out."""
+        from vitalcurves.plots.fits import draw_holdout
+
+        return draw_holdout(self, ax)
+
+    def _describe(self) -> str:
+        count = self.scores["model"].nunique()
+        return f"Comparison of {count} curve(s): {self.fits.schedules.describe()}"
+
+    def __repr__(self) -> str:
+        return f"<{self._describe()}>"
+
+    def _repr_html_(self) -> str:
+        return as_html(self._describe(), self.summary().reset_index(), self.notes)
 
 
 def _is_ranked(one: Fit) -> bool:
@@ -135,14 +196,13 @@ def _average(fits: Sequence[Fit], errors: Array, holdout: float) -> ModelAverage
     return ModelAverage(weights, np.sum(parts, axis=0), holdout)
 
 
-def compare(schedules: Schedule | Iterable[Schedule], models: Sequence[str] = MODELS) -> Comparison:
-    """Score curves by SSE, by BIC, and by their error on ages left out.
-
-    Each of the blocks 20-24 to 40-44 is left out in turn and predicted from a fresh fit to the
-    rest. On five-year groups only that score can be trusted: seven points flatter a flexible curve.
-    """
-    listed = as_list(schedules)
-    names = list(dict.fromkeys(curve_named(model).name for model in models))
+def compare(
+    schedules: Schedule | Iterable[Schedule], models: str | Sequence[str] = MODELS
+) -> Comparison:
+    """Score each curve on each schedule. `vitalcurves.compare` documents it."""
+    listed, names = as_list(schedules), [curve.name for curve in curves_named(models)]
+    if not listed:
+        raise InputError("There are no schedules to compare curves on.")
     fits = fit(listed, names, restrain=False)
     predictions = [
         _predict_left_out(listed, name, [_is_ranked(one) for one in fits[column :: len(names)]])

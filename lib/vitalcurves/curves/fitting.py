@@ -6,7 +6,7 @@ import numpy as np
 
 from vitalcurves.curves.batches import in_batches
 from vitalcurves.curves.curve import Curve
-from vitalcurves.curves.families import curve_named
+from vitalcurves.curves.families import curves_named
 from vitalcurves.curves.objective import METHODS, SHAPE_PENALTY, Objective
 from vitalcurves.curves.quadrature import MAX_OUTSIDE, area_and_mean_age, class_means, share_outside
 from vitalcurves.curves.results import Fit, Fits
@@ -18,6 +18,11 @@ from vitalcurves.datatypes.schedules import Schedule
 
 def as_list(schedules: Schedule | Iterable[Schedule]) -> list[Schedule]:
     return [schedules] if isinstance(schedules, Schedule) else list(schedules)
+
+
+def check_method(method: str) -> None:
+    if method not in METHODS:
+        raise unknown_name("method", str(method), METHODS)
 
 
 def obstacle(schedule: Schedule, curve: Curve, method: str) -> str | None:
@@ -63,33 +68,9 @@ def fit(
     restrain: bool = True,
     progress: Callable[[int], object] | None = None,
 ) -> Fits:
-    """Fit curves to schedules. No starting values are needed, and every run gives the same result.
-
-    Parameters
-    ----------
-    schedules : Schedule or Schedules
-    models : str or list of str
-        Names from `vitalcurves.MODELS`.
-    method : {"ls", "ml", "multinomial"}
-        Least squares on rates, Poisson likelihood with exposures, or the multinomial likelihood
-        of mothers' ages, which describes births and not rates.
-    unconstrained : bool
-        Take the lowest loss, with no restraint, even if over 2% of the curve lies outside
-        ages 10-55. By default the best optimum within that limit is taken.
-    restrain : bool
-        On grouped ages, keep the skewed curves from hiding a cliff inside a group.
-    progress : callable, optional
-        Called with the number of fits in each finished batch.
-
-    Returns
-    -------
-    Fits
-        One for each schedule and model. One that cannot be fitted has a `status` that says why.
-    """
-    if method not in METHODS:
-        raise unknown_name("method", method, METHODS)
-    names = [models] if isinstance(models, str) else models
-    curves = {curve.name: curve for curve in map(curve_named, names)}
+    """One fit for each schedule and model. `vitalcurves.fit` documents the arguments."""
+    check_method(method)
+    curves = curves_named(models)
     penalty = SHAPE_PENALTY if restrain and not unconstrained else 0.0
 
     def solve(batch: list[tuple[Schedule, Curve]]) -> list[Fit]:
@@ -103,5 +84,5 @@ def fit(
     def key(task: tuple[Schedule, Curve]) -> tuple[object, ...]:
         return task[0].ages, task[1].name, obstacle(*task, method)
 
-    tasks = [(schedule, curve) for schedule in as_list(schedules) for curve in curves.values()]
+    tasks = [(schedule, curve) for schedule in as_list(schedules) for curve in curves]
     return Fits(tuple(in_batches(solve, tasks, key, progress)))

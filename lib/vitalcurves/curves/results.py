@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import overload
+from typing import TYPE_CHECKING, overload
 
 import numpy as np
 import pandas as pd
@@ -12,18 +12,17 @@ from vitalcurves.curves import intervals
 from vitalcurves.curves.curve import Curve
 from vitalcurves.curves.quadrature import class_means
 from vitalcurves.curves.shapes import describe_shapes
-from vitalcurves.datatypes.ages import AgeClasses, Array
-from vitalcurves.datatypes.errors import InputError
-from vitalcurves.datatypes.schedules import Schedule
+from vitalcurves.curves.statuses import STATUS_MEANINGS
+from vitalcurves.datatypes.ages import AgeClasses, Array, parse_age
+from vitalcurves.datatypes.display import as_html
+from vitalcurves.datatypes.errors import InputError, status_notes
+from vitalcurves.datatypes.schedules import Schedule, Schedules
 
-STATUS_MEANINGS = {
-    "inadmissible": "over 2% of the curve's area lies outside ages 10-55",
-    "not-converged": "the search stopped before it settled",
-    "nearly-saturated": "there is only one age class more than there are parameters",
-    "too-few-ages": "there are no more age classes than parameters",
-    "no-births": "every rate is zero",
-    "no-exposure": "the likelihood needs the number of women at each age; least squares does not",
-}
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_KEYS = ("population", "year", "model")
+_SUMMARIES = ("method", "tfr", "mean_age", "sse", "outside", "status")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +39,13 @@ class Fit:
         The share of the curve's area outside ages 10-55.
     status : str
         ``ok``, or what is wrong. Where no fit was possible, the numbers are NaN.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> fit = vc.fit(vc.load("Peru", 2000))[0]
+    >>> fit.params.index.tolist()
+    ['R', 'mu', 'omega', 'alpha', 'beta']
     """
 
     schedule: Schedule
@@ -61,6 +67,11 @@ class Fit:
         return pd.Series(self.values, index=self.curve.parameters, name=self.schedule.label)
 
     @property
+    def notes(self) -> tuple[str, ...]:
+        """What the status means, unless it is ``ok``."""
+        return Fits((self,)).notes
+
+    @property
     def succeeded(self) -> bool:
         """Whether there is a curve at all, sound or flagged."""
         return bool(np.isfinite(self.sse))
@@ -72,9 +83,13 @@ class Fit:
             exact.shape
         )
 
-    def predict(self, ages: AgeClasses | None = None) -> Array:
-        """The mean of the curve over each age class; by default, over those fitted."""
-        return class_means(self.curve, self.values[None], ages or self.schedule.ages)[0]
+    def predict(self, ages: AgeClasses | ArrayLike | None = None) -> Array:
+        """The mean of the curve over each age class; by default, over those fitted.
+
+        Ages may also be labels, such as ``"15-19"``, or single ages in completed years.
+        """
+        classes = self.schedule.ages if ages is None else _as_classes(ages)
+        return class_means(self.curve, self.values[None], classes)[0]
 
     @property
     def residuals(self) -> Array:
@@ -97,26 +112,64 @@ class Fit:
         return table.set_index("parameter")[["estimate", "low", "high"]]
 
     def summary(self) -> pd.Series:
+        """The curve's summaries, status and parameters."""
         return pd.Series(_row(self), name=self.schedule.label)
+
+    def table(self) -> pd.DataFrame:
+        """The same as one row, as in `Fits.table`."""
+        return Fits((self,)).table()
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the curve over its data."""
+        return Fits((self,)).plot(ax)
+
+    def _repr_html_(self) -> str:
+        heading = f"{self.model} fit to {self.schedule.label}"
+        return as_html(heading, self.table().drop(columns=list(_keys(self))), self.notes)
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:.4g}" for name, value in self.params.items())
         return f"<{self.model} fit to {self.schedule.label}: {values}; {self.status}>"
 
 
+def _as_classes(ages: AgeClasses | ArrayLike) -> AgeClasses:
+    if isinstance(ages, AgeClasses):
+        return ages
+    bounds = []
+    for label in np.ravel(ages):
+        found = parse_age(str(label))
+        if found is None or np.isinf(found).any():
+            raise InputError(
+                f"{str(label)!r} is not an age class, such as 27 or '25-29'. For the curve's "
+                "height at an exact age, use rate()."
+            )
+        bounds.append((found[0], found[0] + 1 if np.isnan(found[1]) else found[1]))
+    return AgeClasses(tuple(bounds))
+
+
 def _keys(fit: Fit) -> dict[str, object]:
-    return {"population": fit.schedule.population, "year": fit.schedule.year, "model": fit.model}
+    return dict(zip(_KEYS, (fit.schedule.population, fit.schedule.year, fit.model), strict=True))
+
+
+def _named_values(fit: Fit) -> dict[str, float]:
+    return dict(zip(fit.curve.parameters, fit.values.tolist(), strict=True))
 
 
 def _row(fit: Fit) -> dict[str, object]:
-    summaries = ("method", "tfr", "mean_age", "sse", "outside", "status")
-    params = dict(zip(fit.curve.parameters, fit.values.tolist(), strict=True))
-    return _keys(fit) | {name: getattr(fit, name) for name in summaries} | params
+    return _keys(fit) | {name: getattr(fit, name) for name in _SUMMARIES} | _named_values(fit)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fits(Sequence[Fit]):
-    """Fits in the order of their schedules, and then of their models."""
+    """Fits in the order of their schedules, and then of their models.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> fits = vc.fit(vc.load("Peru", "2000-2002"), ["fgsn", "gamma"])
+    >>> len(fits), fits[1].model, fits[1].schedule.year
+    (6, 'gamma', 2000)
+    """
 
     items: tuple[Fit, ...]
 
@@ -133,9 +186,63 @@ class Fits(Sequence[Fit]):
     def __getitem__(self, index: int | slice) -> "Fit | Fits":
         return Fits(self.items[index]) if isinstance(index, slice) else self.items[index]
 
+    @property
+    def model(self) -> pd.Series:
+        return pd.Series([fit.model for fit in self], self._index, name="model")
+
+    @property
+    def status(self) -> pd.Series:
+        return pd.Series([fit.status for fit in self], self._index, name="status")
+
+    @property
+    def params(self) -> pd.DataFrame:
+        """One row per fit, and a column for each parameter."""
+        return pd.DataFrame([_named_values(fit) for fit in self], self._index)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What each status other than ``ok`` means, and how many fits have it."""
+        return tuple(status_notes((fit.status for fit in self), STATUS_MEANINGS, "fit"))
+
+    @property
+    def schedules(self) -> Schedules:
+        """The schedules that were fitted, each once."""
+        return Schedules(tuple(dict.fromkeys(fit.schedule for fit in self)))
+
+    @property
+    def _index(self) -> pd.MultiIndex:
+        return pd.MultiIndex.from_tuples([tuple(_keys(fit).values()) for fit in self], names=_KEYS)
+
     def table(self) -> pd.DataFrame:
         """One row per fit: its summaries, then its parameters."""
-        return pd.DataFrame([_row(fit) for fit in self]).astype({"year": "Int64"})
+        rows = [_row(fit) for fit in self]
+        table = pd.DataFrame(rows, columns=None if rows else [*_KEYS, *_SUMMARIES])
+        return table.astype({"year": "Int64"})
+
+    def summary(self) -> pd.DataFrame:
+        """The same, indexed by population, year and model."""
+        return self.table().set_index(list(_KEYS))
+
+    def predict(self, ages: AgeClasses | ArrayLike | None = None) -> pd.DataFrame:
+        """One row per fit, and a column for each age class; by default, for those fitted."""
+        classes = [fit.schedule.ages if ages is None else _as_classes(ages) for fit in self]
+        rows = [
+            dict(zip(wanted.labels, fit.predict(wanted), strict=True))
+            for fit, wanted in zip(self, classes, strict=True)
+        ]
+        return pd.DataFrame(rows, self._index).rename_axis(columns="age")
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the curves over their data. Of many schedules, a few are shown, evenly spaced."""
+        from vitalcurves.plots.fits import draw_fits
+
+        return draw_fits(self, ax)
+
+    def describe(self) -> str:
+        models = ", ".join(dict.fromkeys(fit.model for fit in self))
+        flagged = sum(fit.status != "ok" for fit in self)
+        verdict = f"{flagged:,} flagged" if flagged else "all ok"
+        return f"{len(self):,} fit(s) of {models}, {verdict}: {self.schedules.describe()}"
 
     def rates(self) -> pd.DataFrame:
         """The fitted rate at each single age."""
@@ -195,10 +302,10 @@ class Fits(Sequence[Fit]):
         return pd.DataFrame(rows).astype({"year": "Int64"})
 
     def __repr__(self) -> str:
-        return repr(self.table()) if self.items else "<no fits>"
+        return f"<{self.describe()}>" if self.items else "<no fits>"
 
     def _repr_html_(self) -> str:
-        return self.table().to_html(max_rows=20, index=False) if self.items else "no fits"
+        return as_html(self.describe(), self.table(), self.notes) if self.items else "no fits"
 
 
 def rate_table(

@@ -7,8 +7,11 @@ sets of parameters is a bad one. Fitting the spline coefficients to the rates ca
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.interpolate import BSpline
 
 from vitalcurves.curves.batches import group_places
@@ -16,12 +19,17 @@ from vitalcurves.curves.curve import Curve
 from vitalcurves.curves.families import curve_named
 from vitalcurves.curves.fitting import evaluate, fit
 from vitalcurves.curves.objective import SHAPE_PENALTY, Objective
-from vitalcurves.curves.results import STATUS_MEANINGS, Fit, Fits
+from vitalcurves.curves.results import Fit, Fits
 from vitalcurves.curves.search import same_place
-from vitalcurves.datatypes.ages import Array
+from vitalcurves.curves.statuses import STATUS_MEANINGS, gravest
+from vitalcurves.datatypes.ages import AgeClasses, Array
+from vitalcurves.datatypes.display import as_html
 from vitalcurves.datatypes.errors import InputError, unknown_name
 from vitalcurves.datatypes.schedules import Schedule
 from vitalcurves.inference.least_squares import Rows, minimise
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Spline = tuple[int, Sequence[float]]
 
@@ -37,7 +45,7 @@ _FEWEST_YEARS = 3
 _ANCHOR_YEARS = 5
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Trend:
     """Smooth parameter paths.
 
@@ -49,6 +57,13 @@ class Trend:
         The degree and knots of each parameter.
     coefficients : mapping
         Its B-spline coefficients.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> trend = vc.fit_trend(vc.load("Peru", "2000-2010"), "gamma")
+    >>> trend.params.shape
+    (11, 4)
     """
 
     fits: Fits
@@ -64,6 +79,56 @@ class Trend:
     def sse(self) -> float:
         return sum(one.sse for one in self.fits)
 
+    @property
+    def model(self) -> str:
+        return self.fits[0].model
+
+    @property
+    def params(self) -> pd.DataFrame:
+        """The parameters by year."""
+        return self.fits.params.droplevel(["population", "model"])
+
+    @property
+    def status(self) -> str:
+        """``ok`` if every year is, or else the gravest of the years' statuses."""
+        return gravest(one.status for one in self.fits)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.fits.notes
+
+    def table(self) -> pd.DataFrame:
+        """One row per year, as in `Fits.table`."""
+        return self.fits.table()
+
+    def summary(self) -> pd.DataFrame:
+        """For each parameter: its spline, and its values in the first and last years."""
+        paths = self.params.sort_index()
+        rows = {
+            name: (degree, list(knots), len(self.coefficients[name]), *paths[name].iloc[[0, -1]])
+            for name, (degree, knots) in self.splines.items()
+        }
+        columns = ["degree", "knots", "coefficients", "first", "last"]
+        return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("parameter")
+
+    def predict(self, ages: AgeClasses | ArrayLike | None = None) -> pd.DataFrame:
+        """The rates by year, as in `Fits.predict`."""
+        return self.fits.predict(ages).droplevel(["population", "model"])
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the curves of a few years over their data. `plots.paths` draws the parameters."""
+        return self.fits.plot(ax)
+
+    def _describe(self) -> str:
+        data = self.fits.schedules.describe()
+        return f"{self.model} trend with {self.size} coefficients, {self.status}: {data}"
+
+    def __repr__(self) -> str:
+        return f"<{self._describe()}>"
+
+    def _repr_html_(self) -> str:
+        return as_html(self._describe(), self.summary().reset_index(), self.notes)
+
 
 def _automatic_spline(years: Array) -> Spline:
     """About one knot for every 13 years of data, as in the study, placed at quantiles."""
@@ -73,15 +138,28 @@ def _automatic_spline(years: Array) -> Spline:
     return 2, tuple(np.quantile(years, np.linspace(0, 1, count + 2)[1:-1]).round(1).tolist())
 
 
+def _study_splines(curve: Curve) -> dict[str, Spline]:
+    if missing := [name for name in _STUDY_SPLINES if name not in curve.parameters]:
+        raise InputError(
+            f"The study's splines are for the FGSN, and {curve.name} has no {', '.join(missing)}."
+        )
+    return _STUDY_SPLINES
+
+
 def _choose_splines(
     splines: str | Spline | Mapping[str, Spline], curve: Curve, years: Array
 ) -> dict[str, Spline]:
     if isinstance(splines, str):
         if splines not in ("auto", "study"):
             raise unknown_name("choice of splines", splines, ("auto", "study"))
-        splines = _STUDY_SPLINES if splines == "study" else {}
+        splines = _study_splines(curve) if splines == "study" else {}
     if not isinstance(splines, Mapping):
-        return dict.fromkeys(curve.parameters, splines)
+        splines = dict.fromkeys(curve.parameters, splines)
+    for spline in splines.values():
+        match spline:
+            case (int() | np.integer() as degree, Iterable()) if degree >= 0:
+                continue
+        raise TypeError(f"A spline is (degree, knots), such as (2, [1980, 1990]), not {spline!r}.")
     for name in splines.keys() - set(curve.parameters):
         raise unknown_name("parameter", name, curve.parameters)
     return {name: splines.get(name, _automatic_spline(years)) for name in curve.parameters}
@@ -161,20 +239,7 @@ def fit_trend(
     *,
     joint: bool = True,
 ) -> Trend:
-    """Fit a curve whose parameters are splines in time, by least squares, admissible in each year.
-
-    Parameters
-    ----------
-    schedules : Schedules
-        Three years or more of one population. Gaps are allowed.
-    model : str
-    splines : "auto", "study", (degree, knots), or a mapping of parameter to (degree, knots)
-        "study" is Zenere's choice for the United Kingdom, and needs years on both sides of
-        1980-2000.
-    joint : bool
-        If false, smooth the yearly estimates instead, as the study does. A change of basin can
-        ruin that, so it is only for comparison.
-    """
+    """Least squares on all the years' rates. `vitalcurves.fit_trend` documents the arguments."""
     series, curve = list(schedules), curve_named(model)
     years = np.array([schedule.year or np.nan for schedule in series], dtype=float)
     if len({schedule.population for schedule in series}) > 1 or len(set(years)) < len(years):
@@ -222,13 +287,12 @@ def _leads_to(origin: Fit, target: Fit) -> bool:
 
 
 def basin_changes(fits: Iterable[Fit]) -> list[int]:
-    """The years whose optimum is not the continuation of the one before.
-
-    Two years share a basin if a local search from each one's parameters, on the other's rates,
-    ends at the other's parameters.
-    """
+    """The years whose optimum is not the continuation of the one before."""
+    series = sorted((one for one in fits if one.succeeded), key=lambda one: one.schedule.year or 0)
+    if len({(one.schedule.population, one.model, one.method) for one in series}) > 1:
+        raise InputError("Changes of basin are found for one population and model at a time.")
     return [
         after.schedule.year or 0
-        for before, after in pairwise(one for one in fits if one.succeeded)
+        for before, after in pairwise(series)
         if not (_leads_to(before, after) and _leads_to(after, before))
     ]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from vitalcurves.curves.comparison import Comparison
 from vitalcurves.curves.distributions import FGSN
 from vitalcurves.curves.results import Fit, Fits
 from vitalcurves.datatypes.ages import Array
@@ -13,6 +14,46 @@ from vitalcurves.plots import theme
 from vitalcurves.plots.theme import Plate, panels, themed
 
 EXAMPLE = "Example curves from the formula; no data."
+_MOST_SCHEDULES = 5
+
+
+def draw_fits(fits: Fits, ax: Axes | None) -> Axes:
+    """Curves over their data. Colours tell schedules apart if there are several, or else models."""
+    every = fits.schedules
+    shown, models = list(every.spread(_MOST_SCHEDULES)), list(dict.fromkeys(fits.model))
+    with theme.canvas(ax, every.describe()) as axis:
+        for place, schedule in enumerate(shown):
+            if len(shown) == 1:
+                theme.draw_observed(axis, schedule)
+                axis.set_title(schedule.label)
+            else:
+                colour = theme.COLOURS[place]
+                axis.plot(schedule.ages.middle, 1000 * schedule.rates, "o", color=colour, ms=3.2)
+            age = np.linspace(*schedule.ages.span, 400)
+            for one in (one for one in fits if one.schedule is schedule):
+                style, names = theme.line_style(models.index(one.model)), [one.model]
+                if len(shown) > 1:
+                    style["color"] = theme.COLOURS[place]
+                    names = [schedule.label, *(names if len(models) > 1 else [])]
+                label = ", ".join(names) + ("" if one.status == "ok" else f" ({one.status})")
+                axis.plot(age, 1000 * one.rate(age), label=label, **style)
+        if len(shown) < len(every):
+            axis.set_title(f"{len(shown)} of {len(every):,} schedules")
+        axis.set(xlabel=theme.AGE, ylabel=theme.RATE)
+        axis.set_ylim(0, auto=None)
+        axis.legend(fontsize="small")
+    return axis
+
+
+def draw_holdout(comparison: Comparison, ax: Axes | None) -> Axes:
+    """Each ranked model's error on left-out ages: the median over schedules, and the quartiles."""
+    errors = 1000 * comparison.scores.groupby("model")["holdout"].quantile([0.25, 0.5, 0.75])
+    table = errors.unstack().dropna().sort_values(0.5, ascending=False)
+    with theme.canvas(ax, comparison.fits.schedules.describe()) as axis:
+        axis.hlines(table.index, table[0.25], table[0.75], color=theme.COLOURS[0], alpha=0.4, lw=3)
+        axis.plot(table[0.5], table.index, "o", color=theme.COLOURS[0])
+        axis.set(xlabel="Error on ages left out (births per 1,000 women)", xlim=(0, None))
+    return axis
 
 
 @themed

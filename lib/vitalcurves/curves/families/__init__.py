@@ -1,8 +1,10 @@
 """Every curve, by the name that users give it."""
 
+from collections.abc import Iterable
+
 from vitalcurves.curves.curve import Curve
 from vitalcurves.curves.families import classical, demographic, mixtures, skewed
-from vitalcurves.datatypes.errors import unknown_name
+from vitalcurves.datatypes.errors import InputError, unknown_name
 
 CURVES = {
     curve.name: curve
@@ -29,6 +31,19 @@ MODELS = tuple(CURVES)
 
 
 def curve_named(name: str) -> Curve:
+    if not isinstance(name, str):
+        raise TypeError(f"A model is one name, such as 'fgsn', not {type(name).__name__}.")
     if name.lower() not in CURVES:
         raise unknown_name("model", name, CURVES)
     return CURVES[name.lower()]
+
+
+def curves_named(models: str | Iterable[str]) -> list[Curve]:
+    """Each curve once, from a name or several. ``all`` stands for every one."""
+    names = (
+        list(models) if isinstance(models, Iterable) and not isinstance(models, str) else [models]
+    )
+    if not names:
+        raise InputError(f"Name at least one model: {', '.join(MODELS)}.")
+    expanded = [one for name in names for one in (MODELS if name == "all" else [name])]
+    return list({curve.name: curve for curve in map(curve_named, expanded)}.values())

@@ -1,10 +1,10 @@
 """Two bell curves added together. The first is always the younger, and has the share m."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from vitalcurves.curves.curve import Curve, Starts
+from vitalcurves.curves.curve import Curve
 from vitalcurves.curves.families.classical import AGE, HADWIGER_SHAPE, SPREAD, hadwiger_density
 from vitalcurves.datatypes.ages import Array
 
@@ -20,31 +20,41 @@ _SPLITS = [
 ]
 
 
-def _split_starts(component: Callable[[Array, Array], tuple[Array, Array]]) -> Starts:
-    return lambda mean, sd: [
-        (share, *component(mean + at1 * sd, sd1 * sd), *component(mean + at2 * sd, sd2 * sd))
-        for share, at1, sd1, at2, sd2 in _SPLITS
-    ]
+def _mixture(
+    name: str,
+    component: Mapping[str, tuple[float, float]],
+    centre: str,
+    density: Callable[..., Array],
+    start: Callable[[Array, Array], tuple[Array, Array]],
+) -> Curve:
+    """The share m, then the `component`'s parameters twice, numbered 1 and 2."""
+    first, second = ([f"{parameter}{part}" for parameter in component] for part in (1, 2))
+    bounds = {"m": (0.0, 1.0)} | dict(zip(first + second, [*component.values()] * 2, strict=True))
 
+    def starts(mean: Array, sd: Array) -> list[tuple[Array | float, ...]]:
+        return [
+            (share, *start(mean + at1 * sd, sd1 * sd), *start(mean + at2 * sd, sd2 * sd))
+            for share, at1, sd1, at2, sd2 in _SPLITS
+        ]
 
-def _younger_first(centre: int) -> Callable[[Array], Array]:
-    def order(params: Array) -> Array:
-        swapped = np.c_[params[:, 0], 1 - params[:, 1], params[:, 4:6], params[:, 2:4]]
-        return np.where(params[:, [centre]] > params[:, [centre + 2]], swapped, params)
+    def younger_first(params: Array) -> Array:
+        of = dict(zip(["R", *bounds], params.T, strict=True))
+        swapped = np.column_stack([of["R"], 1 - of["m"], *(of[key] for key in second + first)])
+        return np.where((of[f"{centre}1"] > of[f"{centre}2"])[:, None], swapped, params)
 
-    return order
+    return Curve(name, bounds, density, starts, canonical=younger_first)
 
 
 def _hadwiger_mixture(age: Array, m: Array, b1: Array, c1: Array, b2: Array, c2: Array) -> Array:
     return m * hadwiger_density(age, b1, c1) + (1 - m) * hadwiger_density(age, b2, c2)
 
 
-HADWIGER_MIXTURE = Curve(
+HADWIGER_MIXTURE = _mixture(
     "hadwiger-mixture",
-    {"m": (0.0, 1.0), "b1": HADWIGER_SHAPE, "c1": AGE, "b2": HADWIGER_SHAPE, "c2": AGE},
+    {"b": HADWIGER_SHAPE, "c": AGE},
+    "c",
     _hadwiger_mixture,
-    _split_starts(lambda centre, sd: (centre / sd / np.sqrt(2), centre)),
-    canonical=_younger_first(centre=3),
+    lambda centre, sd: (centre / sd / np.sqrt(2), centre),
 )
 
 
@@ -56,10 +66,10 @@ def _normal_mixture(
     return (first + second) / np.sqrt(np.pi)
 
 
-PERISTERA_KOSTAKI_2 = Curve(
+PERISTERA_KOSTAKI_2 = _mixture(
     "peristera-kostaki-2",
-    {"m": (0.0, 1.0), "mu1": AGE, "sigma1": SPREAD, "mu2": AGE, "sigma2": SPREAD},
+    {"mu": AGE, "sigma": SPREAD},
+    "mu",
     _normal_mixture,
-    _split_starts(lambda centre, sd: (centre, sd * np.sqrt(2))),
-    canonical=_younger_first(centre=2),
+    lambda centre, sd: (centre, sd * np.sqrt(2)),
 )
