@@ -12,7 +12,7 @@ import pandas as pd
 from vitalcurves.datatypes.errors import InputError, abridged, status_notes
 from vitalcurves.datatypes.schedules import Schedules
 from vitalcurves.sources import catalogue
-from vitalcurves.sources.embedded.rates import APPROXIMATE_EXPOSURE
+from vitalcurves.sources.embedded.rates import exposure_notes
 from vitalcurves.storage import writing
 
 
@@ -27,8 +27,7 @@ def explain(statuses: Iterable[str], meanings: Mapping[str, str], unit: str) -> 
 
 
 def tell_if_approximate(schedules: Schedules) -> None:
-    if any(one.source.approximate_exposure for one in schedules):
-        tell([APPROXIMATE_EXPOSURE])
+    tell(exposure_notes(schedules))
 
 
 def input_path(arguments: Namespace) -> Path | None:

@@ -7,7 +7,7 @@ import pandas as pd
 from vitalcurves.datatypes.errors import InputError, unknown_name
 
 WOMEN = [f"women_{age}" for age in range(15, 50, 5)]
-HIGHEST_Q5 = 0.45
+HIGHEST_Q5 = 0.5
 
 
 @dataclass(frozen=True, eq=False)

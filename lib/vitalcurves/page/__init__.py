@@ -27,7 +27,7 @@ from vitalcurves.datatypes.schedules import Schedules
 from vitalcurves.datatypes.spans import format_years as years
 from vitalcurves.plots import theme
 from vitalcurves.sources.countries import identity
-from vitalcurves.sources.embedded.rates import APPROXIMATE_EXPOSURE
+from vitalcurves.sources.embedded.rates import exposure_notes
 from vitalcurves.storage.writing import to_csv
 
 __all__ = [
@@ -113,8 +113,10 @@ def introduce(schedules: Schedules, several: bool = False) -> Schedules:
     if not usable:
         raise InputError(reasons[0])
     notes = [*schedules.notes, *reasons]
-    if any(schedule.source.approximate_exposure for schedule in usable.with_exposure()):
-        notes.append(f"{APPROXIMATE_EXPOSURE} Least-squares fits do not use it.")
+    notes += [
+        f"{note} Least-squares fits do not use it."
+        for note in exposure_notes(usable.with_exposure())
+    ]
     opening("" if several else usable.name, usable.describe(), notes)
     return usable
 

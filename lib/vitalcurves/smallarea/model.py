@@ -25,6 +25,8 @@ _WILMOTH = np.array([
     [0, 0.2788, 0.3423, 0.4007, 0.4133, 0.3884, 0.3391, 0.2829, 0.2246, 0.1774],
 ])  # fmt: skip
 LOWEST_Q5 = 1e-4
+# The prior reaches to twice ₅q₀, which must stay below one.
+_HIGHEST_PRIOR_Q5 = 0.45
 _NODES = 1021
 # A Korobov lattice with this multiplier spreads 1,021 points evenly over four dimensions.
 _LATTICE_STEP = 270
@@ -75,7 +77,7 @@ def prior_nodes(
     q5: float, thesis_grid: bool = False, pattern_scale: float = 1.0
 ) -> tuple[Array, Array]:
     """Quadrature over the prior: children per woman at each node, and the nodes' weights."""
-    a, b = mortality_prior(q5)
+    a, b = mortality_prior(min(q5, _HIGHEST_PRIOR_Q5))
     if thesis_grid:
         nodes = np.array(list(product(0.0001 + 0.0998 * np.arange(1, 5) / 5, *[range(-2, 3)] * 3)))
         mortality, normals = nodes[:, 0], nodes[:, 1:]

@@ -1,6 +1,6 @@
 """The UN's five-year rates, which ship with the book."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 
 import pandas as pd
@@ -8,20 +8,34 @@ import pandas as pd
 from vitalcurves.datatypes.ages import AgeClasses
 from vitalcurves.datatypes.schedules import Schedule, Schedules, Source
 from vitalcurves.sources.countries import display_name
+from vitalcurves.sources.embedded.exposure import has_pyramid, women_by_year
 from vitalcurves.storage.locations import DATA
 
 SOURCE = Source("UN World Population Prospects 2022 (embedded)", approximate_exposure=True)
 APPROXIMATE_EXPOSURE = (
-    "Exposure is approximate: women are taken as half of the population at each age."
+    "Exposure is approximate: women are from the UN's pyramids for every tenth year (2024 "
+    "revision), and are interpolated between them."
 )
 _GROUPS = AgeClasses.regular(10, 55, 5)
-# The UN counts people of both sexes, in thousands.
-_WOMEN_PER_UNIT = 500
 
 
 @cache
 def _table() -> pd.DataFrame:
     return pd.read_csv(DATA / "wpp2022.csv.gz", index_col="iso3", keep_default_na=False)
+
+
+def exposure_notes(schedules: Iterable[Schedule]) -> list[str]:
+    """Where the women came from, for those of the schedules whose exposure is approximate."""
+    codes = dict.fromkeys(one.population for one in schedules if one.source.approximate_exposure)
+    without = [display_name(code) for code in codes if not has_pyramid(code)]
+    notes = [APPROXIMATE_EXPOSURE] if len(without) < len(codes) else []
+    if without:
+        named = ", ".join(without) if len(without) < 4 else f"{len(without)} of the countries"
+        notes.append(
+            f"Exposure is rough for {named}, with no pyramid by sex: women are taken as half of "
+            "the people at each age, whom the UN rounds to thousands (a zero is read as 250)."
+        )
+    return notes
 
 
 class EmbeddedSchedules(Mapping[str, Schedules]):
@@ -37,7 +51,7 @@ class EmbeddedSchedules(Mapping[str, Schedules]):
         rows = _table().loc[code]
         name = display_name(code)
         rates = rows.filter(like="rate_").to_numpy() / 1000
-        women = rows.filter(like="people_").to_numpy() * _WOMEN_PER_UNIT
+        women = women_by_year(code, 1000 * rows.filter(like="people_").to_numpy())
         return Schedules(
             tuple(
                 Schedule(_GROUPS, rate, exposure, code, int(year), name, SOURCE)
