@@ -1,54 +1,97 @@
-"""Accuracy of single ages rebuilt from five-year groups, on populations left out of all tuning."""
+"""Single ages rebuilt from five-year groups, and grouped fits, with whole countries left out."""
+
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import vitalcurves as vc
 from measure import data_folder
-from vitalcurves.curves.graduation import graduate_rates, learn_shapes, spline_rates
+from vitalcurves.curves import graduation
+from vitalcurves.curves.families.skewed import FGSN
+from vitalcurves.curves.objective import SHAPE_PENALTY, Objective
+from vitalcurves.curves.quadrature import class_means
+from vitalcurves.curves.search import best_optima
+from vitalcurves.curves.shape_prior import learn_prior
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "scripts"))
+from learn_shapes import FROM_EUROSTAT, training_schedules
 
 SINGLE, GROUPS = vc.AgeClasses.regular(15, 50), vc.AgeClasses.regular(15, 50, 5)
-SPREADS = [0, 0.03, 0.1, 0.3]
+SETS = dict.fromkeys(["ALB", "AUS", "KOR", "MKD"], "wider") | dict.fromkeys(
+    FROM_EUROSTAT, "Eurostat"
+)
+PENALTIES = sorted({0, 0.05, 0.1, 0.25, 0.5, 1, SHAPE_PENALTY})
 
 
 def rmse(estimate, truth):
     return np.sqrt(((estimate - truth) ** 2).mean(axis=1))
 
 
-def main():
-    everything = vc.load(data=data_folder() / "fertility", embedded=False, ages="10-59")
-    series = {part[0].population: part for part in everything.by_population()}
-    truth = {
-        code: np.array([s.rates[s.ages.within(15, 50)] for s in part])
-        for code, part in series.items()
-    }
-    groups = {code: rates @ GROUPS.averaging(SINGLE).T for code, rates in truth.items()}
+def held_out():
+    """Each country's set, true schedules at ages 15-49, and a prior that has not seen it."""
+    training = training_schedules(data_folder())
+    for code in sorted({one.population for one in training}):
+        own = [one.take(one.ages.within(15, 50)) for one in training if one.population == code]
+        prior = learn_prior([one for one in training if one.population != code])
+        yield SETS.get(code, "HFD"), own, prior
 
-    def errors(code, unseen, spreads):
-        shapes = learn_shapes([s for s in everything if s.population not in (code, unseen)])
-        return [rmse(graduate_rates(GROUPS, groups[code], shapes, s), truth[code]) for s in spreads]
 
-    ours, spline = {}, {}
-    for code in series:
-        # The one tuning constant is chosen again, without this population.
-        inner = np.hstack([errors(other, code, SPREADS) for other in series if other != code])
-        [ours[code]] = errors(code, code, [SPREADS[inner.mean(axis=1).argmin()]])
-        spline[code] = rmse(spline_rates(GROUPS, groups[code]), truth[code])
-    print({code: round(float(ours[code].mean() / spline[code].mean()), 2) for code in series})
-    ratio = (
-        np.concatenate(list(ours.values())).mean() / np.concatenate(list(spline.values())).mean()
+def graduation_errors(kind, schedules, prior):
+    truth = np.array([one.rates for one in schedules])
+    groups = truth @ GROUPS.averaging(SINGLE).T
+    ours = rmse(graduation.graduate_rates(GROUPS, groups, prior), truth)
+    spline = rmse(graduation.spline_rates(GROUPS, groups), truth)
+    return pd.DataFrame(
+        {"set": kind, "country": schedules[0].population, "ours": ours, "spline": spline}
     )
-    print(f"RMSE relative to the cubic spline: {ratio:.3f}")
 
-    singles = vc.load(data=data_folder() / "fertility", embedded=False)
-    best = np.sqrt(vc.fit(singles).table()["sse"] / 35)
-    for restrain in (True, False):
-        fits = vc.fit([one.collapse() for one in singles], restrain=restrain)
-        error = rmse(
-            np.array([fit.predict(SINGLE) for fit in fits]), np.array([s.rates for s in singles])
-        )
-        print(
-            f"restrain={restrain}: {(error > 3 * best).mean():.1%} of grouped fits have over 3 times the RMSE"
-        )
+
+def fit_errors(kind, schedules, prior):
+    """The RMSE at single ages of a grouped fit over that of the single-age fit, by penalty."""
+    truth, grouped = np.array([s.rates for s in schedules]), [s.collapse() for s in schedules]
+    best = rmse(np.array([one.predict() for one in vc.fit(schedules)]), truth)
+    ratios = {"set": kind}
+    for penalty in PENALTIES:
+        objective = Objective.of(FGSN, grouped, "ls", penalty)
+        if penalty:
+            learnt = graduation.graduate_rates(GROUPS, objective.rates, prior)
+            objective = replace(objective, learnt=learnt)
+        fitted = class_means(FGSN, best_optima(objective).params, SINGLE)
+        ratios[penalty] = rmse(fitted, truth) / best
+    return pd.DataFrame(ratios)
+
+
+def invented_peaks(ages):
+    world = vc.load(ages=ages)
+    start = time.process_time()
+    vc.graduate(world)
+    print(f"Ages {ages}: {len(world):,} schedules in {time.process_time() - start:.1f} CPU s")
+    rates = np.array([one.rates for one in world])
+    rates = rates[~graduation.has_second_peak(rates)]
+    for split in (graduation.spline_rates, graduation.likeliest_rates, graduation.graduate_rates):
+        parts = [split(world[0].ages, part) for part in np.array_split(rates, 30)]
+        share = graduation.has_second_peak(np.concatenate(parts), 0.01).mean()
+        print(f"  {split.__name__}: a second peak in {share:.2%} of {len(rates):,}")
+
+
+def main():
+    countries = list(held_out())
+    errors = pd.concat(graduation_errors(*country) for country in countries)
+    for by in ("set", "country"):
+        sums = errors.groupby(by)[["ours", "spline"]].sum()
+        print("RMSE over the spline's:", (sums["ours"] / sums["spline"]).round(3).to_dict())
+    print(errors.groupby("set")["country"].agg(["nunique", "size"]))
+    invented_peaks("15-49")
+    invented_peaks("10-54")
+
+    fits = pd.concat(fit_errors(kind, own[::4], prior) for kind, own, prior in countries)
+    fits = fits.set_index("set")
+    print("Grouped over single-age RMSE, by penalty", fits.groupby("set").mean().round(3), sep="\n")
+    print("Share over 3", (fits > 3).groupby("set").mean().round(3), f"of {len(fits)}", sep="\n")
 
 
 if __name__ == "__main__":

@@ -27,9 +27,9 @@ from .curves.trends import Trend as Trend
 # Single ages, shapes and rival curves
 from .curves.comparison import Comparison as Comparison
 from .curves.distributions import FGSN as FGSN, SkewNormal as SkewNormal
-from .curves.graduation import graduate as graduate
-from .curves.plane import fit_shapes as fit_shapes
-from .curves.shapes import describe_shapes as describe_shapes
+from .api.shapes import graduate as graduate
+from .api.shapes import fit_shapes as fit_shapes
+from .api.shapes import describe_shapes as describe_shapes
 
 # Bayesian fits
 from .curves.bayes.marchi import marchi as marchi

@@ -20,7 +20,8 @@ from vitalcurves.datatypes.schedules import Schedule
 from vitalcurves.inference.least_squares import Rows
 
 METHODS = ("ls", "ml", "multinomial")
-SHAPE_PENALTY = 0.25
+# The weight of a grouped fit's departures from the learnt single ages; see benchmarks/graduation.py.
+SHAPE_PENALTY = 0.5
 # Keeps the deviance finite where a curve's tail underflows.
 SMALLEST_RATE = 1e-12
 _WALL_STEEPNESS = 30.0

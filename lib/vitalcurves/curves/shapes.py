@@ -103,18 +103,7 @@ def _describe(alpha: Array, beta: Array) -> pd.DataFrame:
 
 
 def describe_shapes(alpha: ArrayLike, beta: ArrayLike) -> pd.DataFrame:
-    """Describe the FGSN with μ = 0 and ω = 1, for each pair of shape parameters.
-
-    A curve is **bimodal** if it has a second local maximum, and has a **hump** if instead one
-    flank flattens and steepens again without turning. Either must stand at 1% of the peak's
-    height or more.
-
-    Returns
-    -------
-    DataFrame
-        `shape`, `mean`, `variance`, `skewness`, the `mode`, the `second` mode or the flattest
-        point of the hump, and the distances between those two.
-    """
+    """The standard curve's shape, moments and features, for each pair of parameters."""
     a, b = (np.ravel(values).astype(float) for values in np.broadcast_arrays(alpha, beta))
     blocks = [_describe(a[i : i + _BLOCK], b[i : i + _BLOCK]) for i in range(0, len(a), _BLOCK)]
     return pd.concat(blocks, ignore_index=True)
