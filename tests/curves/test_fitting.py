@@ -14,7 +14,7 @@ def test_reference_optima_are_found():
     both = vc.fit(hfd()).table().merge(reference, on=["population", "year"], suffixes=("", "_best"))
     assert len(both) == 1124
     assert (both["sse"] <= 1.001 * both["sse_best"]).mean() >= 0.995
-    assert (both["status"] == "ok").all()
+    assert (both["status"] == "ok").equals(both["beta"].abs() < 60)
 
 
 def test_as_good_on_populations_outside_the_reference():

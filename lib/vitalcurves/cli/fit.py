@@ -17,6 +17,7 @@ from vitalcurves.datatypes.schedules import Schedules
 
 def _calibrated(schedules: Schedules) -> pd.DataFrame:
     tell(["Calibrated rates come from the group means and learnt shapes, not from a curve."])
+    explain((one.status for one in schedules), STATUS_MEANINGS, "schedule")
     singles = graduate_all(schedules)
     keys: list[dict[str, object]] = [
         {"population": s.population, "year": s.year, "model": "calibrated"} for s in singles
@@ -56,7 +57,7 @@ def run(arguments: Namespace) -> None:
             f"{first.model} cannot be fitted to {first.schedule.label} in "
             f"{first.schedule.source.title}: {STATUS_MEANINGS[first.status]}."
         )
-    explain((one.status for one in fits), STATUS_MEANINGS, "fit")
+    tell(f"Warning: {note}" for note in fits.notes)
     if arguments.rates:
         return emit(fits.rates(), arguments)
     return emit(_with_intervals(fits) if arguments.intervals else fits.table(), arguments)

@@ -1,7 +1,7 @@
 """What it takes to define a fertility curve."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -35,6 +35,8 @@ class Curve:
         where it also gets the shape penalty.
     canonical : callable, optional
         Picks one of several rows of parameters that give the same curve.
+    plausible : mapping, optional
+        For a parameter that measures something real: the range that populations have.
     """
 
     name: str
@@ -45,6 +47,7 @@ class Curve:
     gradient: Callable[..., Sequence[Array]] | None = None
     grouped_bounds: Mapping[str, tuple[float, float]] | None = None
     canonical: Callable[[Array], Array] | None = None
+    plausible: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
     @property
     def parameters(self) -> list[str]:

@@ -1,6 +1,7 @@
 """One entry point for every curve and estimator."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from vitalcurves.curves.objective import METHODS, SHAPE_PENALTY, Objective
 from vitalcurves.curves.quadrature import MAX_OUTSIDE, area_and_mean_age, class_means, share_outside
 from vitalcurves.curves.results import Fit, Fits
 from vitalcurves.curves.search import best_optima
+from vitalcurves.curves.statuses import PLAUSIBLE_SUMMARIES, beyond, gravest, misses_badly
 from vitalcurves.datatypes.ages import Array
 from vitalcurves.datatypes.errors import unknown_name
 from vitalcurves.datatypes.schedules import Schedule
@@ -37,26 +39,47 @@ def obstacle(schedule: Schedule, curve: Curve, method: str) -> str | None:
 
 
 def evaluate(
-    schedules: Sequence[Schedule], curve: Curve, method: str, params: Array, converged: np.ndarray
+    schedules: Sequence[Schedule],
+    curve: Curve,
+    method: str,
+    params: Array,
+    converged: np.ndarray,
+    limits: tuple[Array, Array],
 ) -> list[Fit]:
-    """Wrap parameters as fits, for schedules that share their age classes."""
+    """Judge parameters found within `limits`, for schedules that share their age classes."""
     ages, rates = schedules[0].ages, np.array([schedule.rates for schedule in schedules])
+    on_bound = np.isclose(params, limits[0], atol=1e-12) | np.isclose(params, limits[1])
     if method == "multinomial":
         # The ages of mothers say nothing of the level, so it comes from the observed TFR.
         params = params.copy()
         params[:, 0] *= (rates @ ages.width) / (class_means(curve, params, ages) @ ages.width)
+    fitted = class_means(curve, params, ages)
     tfr, mean_age = area_and_mean_age(curve, params, ages)
-    sse = ((class_means(curve, params, ages) - rates) ** 2).sum(axis=1)
-    outside = share_outside(curve, params)
-    sound = "ok" if len(ages) > len(curve.parameters) + 1 else "nearly-saturated"
-    status = np.select(
-        [outside > MAX_OUTSIDE, ~converged], ["inadmissible", "not-converged"], sound
-    )
-    summaries = zip(*(part.tolist() for part in (tfr, mean_age, sse, outside, status)), strict=True)
-    return [
-        Fit(schedule, curve, method, values, *summary)
-        for schedule, values, summary in zip(schedules, params, summaries, strict=True)
-    ]
+    sse, outside = ((fitted - rates) ** 2).sum(axis=1), share_outside(curve, params)
+    poor = misses_badly(schedules, fitted)
+    names, ranges = curve.parameters, {**PLAUSIBLE_SUMMARIES, **curve.plausible}
+
+    def judged(row: int, schedule: Schedule) -> Fit:
+        values = dict(zip(names, params[row], strict=True), tfr=tfr[row], mean_age=mean_age[row])
+        suspects = {
+            "implausible": beyond(ranges, values),
+            "at-bound": list(compress(names, on_bound[row])),
+        }
+        faults = {
+            schedule.status: True,
+            "inadmissible": outside[row] > MAX_OUTSIDE,
+            "not-converged": not converged[row],
+            "poor-fit": poor[row],
+            "nearly-saturated": len(ages) == len(names) + 1,
+            **suspects,
+        }
+        status = gravest(fault for fault, applies in faults.items() if applies)
+        level = np.nan if schedule.source.shares else tfr[row]
+        summaries = float(level), float(mean_age[row]), float(sse[row]), float(outside[row])
+        blamed = tuple(suspects.get(status, ()))
+        return Fit(schedule, curve, method, params[row], *summaries, status, blamed)
+
+    return [judged(row, schedule) for row, schedule in enumerate(schedules)]
 
 
 def fit(
@@ -78,8 +101,9 @@ def fit(
         if status := obstacle(members[0], curve, method):
             nothing, nan = np.full(len(curve.parameters), np.nan), np.nan
             return [Fit(s, curve, method, nothing, nan, nan, nan, nan, status) for s in members]
-        best = best_optima(Objective.of(curve, members, method, penalty), not unconstrained)
-        return evaluate(members, curve, method, best.params, best.converged)
+        objective = Objective.of(curve, members, method, penalty)
+        best = best_optima(objective, not unconstrained)
+        return evaluate(members, curve, method, best.params, best.converged, objective.limits)
 
     def key(task: tuple[Schedule, Curve]) -> tuple[object, ...]:
         return task[0].ages, task[1].name, obstacle(*task, method)

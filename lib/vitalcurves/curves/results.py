@@ -32,13 +32,15 @@ class Fit:
     Attributes
     ----------
     tfr, mean_age : float
-        The curve's area and mean over the ages fitted.
+        The curve's area and mean over the ages fitted. Shares of births give no `tfr`.
     sse : float
         The sum of squared errors in births per woman per year, whatever the method.
     outside : float
         The share of the curve's area outside ages 10-55.
     status : str
         ``ok``, or what is wrong. Where no fit was possible, the numbers are NaN.
+    suspects : tuple of str
+        For ``at-bound`` and ``implausible``, the values at fault.
 
     Examples
     --------
@@ -57,6 +59,7 @@ class Fit:
     sse: float
     outside: float
     status: str
+    suspects: tuple[str, ...] = ()
 
     @property
     def model(self) -> str:
@@ -202,7 +205,12 @@ class Fits(Sequence[Fit]):
     @property
     def notes(self) -> tuple[str, ...]:
         """What each status other than ``ok`` means, and how many fits have it."""
-        return tuple(status_notes((fit.status for fit in self), STATUS_MEANINGS, "fit"))
+        meanings = dict(STATUS_MEANINGS)
+        for status in {fit.status for fit in self if fit.suspects}:
+            flagged = (fit for fit in self if fit.status == status)
+            names = dict.fromkeys(f"{one.model}'s {x}" for one in flagged for x in one.suspects)
+            meanings[status] += f" ({', '.join(names)})"
+        return tuple(status_notes((fit.status for fit in self), meanings, "fit"))
 
     @property
     def schedules(self) -> Schedules:

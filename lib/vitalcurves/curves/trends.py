@@ -271,9 +271,10 @@ def fit_trend(
         winner = final.loss.argmin()
         coefficients, converged = final.params[winner], final.converged[winner]
 
-    paths = np.clip(problem.paths(coefficients), *curve.limits)
+    limits = parts[0][0].limits
+    paths = np.clip(problem.paths(coefficients), *(limits if joint else curve.limits))
     fits = [
-        evaluate([schedule], curve, "ls", path[None], np.array([converged]))[0]
+        evaluate([schedule], curve, "ls", path[None], np.array([converged]), limits)[0]
         for schedule, path in zip(series, paths, strict=True)
     ]
     by_parameter = {name: coefficients[owner == j] for j, name in enumerate(chosen)}

@@ -8,6 +8,9 @@ from vitalcurves.curves.quadrature import mean_rule
 from vitalcurves.datatypes.ages import AgeClasses, Array
 from vitalcurves.datatypes.coale_mcneil import RATE, SHAPE, SHIFT
 
+# The age at which childbearing begins.
+_ONSET = (8.0, 30.0)
+
 
 def _brass_density(age: Array, start: Array, width: Array) -> Array:
     part = np.clip((age - start) / width, 0, 1)
@@ -19,6 +22,7 @@ BRASS = Curve(
     {"start": (0.0, 35.0), "width": (5.0, 70.0)},
     _brass_density,
     lambda mean, sd: [(mean - 2 * sd + shift, 5 * sd) for shift in (-1.5, 0, 1.5, 3)],
+    plausible={"start": _ONSET},
 )
 
 
@@ -55,6 +59,7 @@ QUADRATIC_SPLINE = Curve(
         (mean - early * sd, mean + peak * sd, mean + 1.3 * sd)
         for early, peak in ((2.5, -0.3), (1.8, -0.9), (3.2, 0.3), (1.4, -1.2), (1.9, -0.5))
     ],
+    plausible={"start": _ONSET},
 )
 
 # Coale and Trussell (1974): natural fertility n(a) at completed ages 11-50, and the typical
@@ -91,4 +96,5 @@ COALE_TRUSSELL = Curve(
     {"marriage_mean": (12.0, 100.0), "marriage_sd": (0.5, 60.0), "m": (-1.5, 8.0)},
     _coale_trussell_density,
     lambda mean, sd: [(mean - 8, 3.0, 0.3), (mean - 4, 5.0, 1.2), (mean + 6, 10.0, 2.0)],
+    plausible={"marriage_mean": (13.0, 38.0), "marriage_sd": (1.0, 12.0)},
 )
