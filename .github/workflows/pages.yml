@@ -5,15 +5,16 @@ on:
     branches: [main]
   workflow_dispatch:
 
-permissions:
-  contents: write
-
-concurrency: pages
+concurrency:
+  group: pages
+  cancel-in-progress: false
 
 jobs:
-  publish:
+  build:
     runs-on: ubuntu-latest
     timeout-minutes: 60
+    permissions:
+      contents: write
     env:
       VITALCURVES_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
       VITALCURVES_CACHE: ${{ github.workspace }}/_build/downloads
@@ -39,12 +40,30 @@ jobs:
             vitalcurves build
           }
 
-      # A branch, and not an artifact, because Binder and Colab open the notebooks from it.
-      - name: Publish to gh-pages
+      - uses: actions/upload-pages-artifact@v3
+        with:
+          path: _build/html
+
+      # Binder and Colab open notebooks from a branch, and cannot reach the deployed site.
+      - name: Put the notebooks on their branch
         run: |
           git config user.name "github-actions[bot]"
           git config user.email "github-actions[bot]@users.noreply.github.com"
-          export GIT_INDEX_FILE="$RUNNER_TEMP/site-index"
-          git --work-tree=_build/html add --all --force
-          commit=$(git commit-tree "$(git write-tree)" -m "Publish $GITHUB_SHA")
-          git push --force origin "$commit:refs/heads/gh-pages"
+          export GIT_INDEX_FILE="$RUNNER_TEMP/notebook-index"
+          cd _build/html
+          git --work-tree=. add --force _sources/chapters/*.ipynb requirements.txt runtime.txt
+          commit=$(git commit-tree "$(git write-tree)" -m "Notebooks of $GITHUB_SHA")
+          git push --force origin "$commit:refs/heads/notebooks"
+
+  deploy:
+    needs: build
+    runs-on: ubuntu-latest
+    permissions:
+      pages: write
+      id-token: write
+    environment:
+      name: github-pages
+      url: ${{ steps.deployment.outputs.page_url }}
+    steps:
+      - id: deployment
+        uses: actions/deploy-pages@v4

@@ -20,13 +20,13 @@ def test_each_chapter_has_aims_and_three_solved_exercises(name):
 
 
 def test_a_country_sets_the_fertility_chapters(tmp_path, monkeypatch):
-    assert editions.for_country("Peru") == {
+    assert editions.parameters("Peru") == {
         name: {"country": "Peru"} for name in TAUGHT if name not in ("comuni", "oderzo")
     }
     monkeypatch.setenv(
         "VITALCURVES_DATA", str(write_csv(tmp_path / "a.csv", rate_rows(years=[2024])))
     )
-    assert editions.for_country("Utopia")["uk"]["years"] == "all"
+    assert editions.parameters("Utopia")["uk"]["years"] == "all"
 
 
 def test_a_student_edition_with_launch_buttons(tmp_path, monkeypatch):
@@ -49,13 +49,15 @@ def test_a_student_edition_with_launch_buttons(tmp_path, monkeypatch):
     assert "Solution to" not in html
     for service in ("mybinder.org/v2/gh", "colab.research.google.com/github"):
         assert re.search(
-            f'{service}/OWNER/NAME/[^"]*gh-pages[^"]*_sources/chapters/primer.ipynb', html
+            f'{service}/OWNER/NAME/[^"]*notebooks[^"]*_sources/chapters/primer.ipynb', html
         )
     sources = "".join(
         cell.source for cell in nbformat.read(tmp_path / "class/notebooks/primer.ipynb", 4).cells
     )
     assert "Exercise 3" in sources
     assert "git+https://github.com/OWNER/NAME" in sources
+    assert "--no-deps git+" in sources
+    assert (tmp_path / "class/runtime.txt").read_text() == "python-3.11\n"
     for solution in re.findall(r"\{solution-start\}.*?\{code-cell\}\n(.*?)\n```", text, re.S):
         assert solution not in sources
 

@@ -1,5 +1,7 @@
 import json
 import re
+import shlex
+from pathlib import Path
 
 import nbformat
 import pandas as pd
@@ -7,6 +9,7 @@ import pytest
 from shapely.geometry import box, mapping
 
 import official
+import vitalcurves as vc
 from support import SINGLE, area_table, rate_rows, write_csv
 from vitalcurves.cli import main
 
@@ -25,7 +28,38 @@ def test_reports_on_other_countries_survive_a_failure(tmp_path, capsys):
     assert not re.search(r"United Kingdom|\bUK\b|Ireland|\{cite|```|Warning|src=\"http", prose)
     table = pd.read_csv(tmp_path / "uk-brazil-tables" / "least-squares.csv")
     assert table["year"].tolist() == [1990, 1995, 1996, 1997, 1998]
-    nbformat.validate(nbformat.read(tmp_path / "uk-brazil.ipynb", 4))
+    notebook = nbformat.read(tmp_path / "uk-brazil.ipynb", 4)
+    nbformat.validate(notebook)
+    assert notebook.metadata.papermill.parameters["country"] == "Brazil"
+    ending = html.split("How this report was made")[1]
+    assert vc.__version__ in ending
+    assert "World Population Prospects" in ending
+    assert "vitalcurves run uk --years 1990,1995-1998 --country Brazil --out out" in ending
+
+
+def test_a_reports_own_command_repeats_it(tmp_path, monkeypatch, save):
+    rows = [
+        f"{sex};{age};{float(rate):.4f}".replace(".", ",")
+        for sex in "ab"
+        for _, _, age, rate in rate_rows()
+    ]
+    path = save("my rates.csv", "\n".join(["Teil;Stufe;Wert", *rows]))
+    flags = [
+        "--column",
+        "age=Stufe",
+        "--column",
+        "asfr=Wert",
+        "--where",
+        "Teil=a",
+        "--decimal",
+        ",",
+    ]
+    monkeypatch.chdir(tmp_path)
+    assert main(["run", "primer", "--data", str(path), *flags, "--out", "first"]) == 0
+    [first] = Path("first").glob("*.ipynb")
+    assert main(shlex.split(nbformat.read(first, 4).metadata.vitalcurves.command)[1:]) == 0
+    page = first.with_suffix(".html")
+    assert Path("out", page.name).read_text("utf-8") == page.read_text("utf-8")
 
 
 @pytest.mark.parametrize(("chapter", "years"), [("uk", [2020]), ("palestine", [2020, 2021])])

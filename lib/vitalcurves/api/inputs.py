@@ -37,7 +37,7 @@ def as_schedules(data: Rates, columns: Columns = None) -> Schedules:
         schedules = load(data=data, embedded=False, columns=columns)
         warn(schedules.notes)
         return schedules
-    if isinstance(data, Mapping) or not isinstance(data, Iterable):
+    if isinstance(data, Mapping | str) or not isinstance(data, Iterable):
         raise _unexpected(data, "fertility rates", "a Schedule, or a Series indexed by age")
     return Schedules(tuple(data))
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,20 @@ from vitalcurves.datatypes.errors import InputError
 from vitalcurves.datatypes.spans import parse_years
 from vitalcurves.sources import catalogue
 
-PAGES_BRANCH = "gh-pages"
+NOTEBOOK_BRANCH = "notebooks"
+# Binder's own default is older than the library allows.
+_BINDER_PYTHON = "python-3.11"
+# What a chapter imports and Colab may lack. The tools that build the book would replace its kernel.
+_LIBRARIES = "arviz-stats geopandas lazy-loader python-calamine"
 _INSTALL = """import importlib.util
+from importlib.metadata import version
 
 if not importlib.util.find_spec("vitalcurves"):
-    %pip install --quiet git+{repository}"""
+    # Colab has these loaded already, so they must stay as they are.
+    loaded = ["ipykernel", "ipython", "matplotlib", "numpy", "pandas", "scipy"]
+    held = " ".join(f"{{name}}=={{version(name)}}" for name in loaded)
+    %pip install --quiet --no-deps git+{repository}
+    %pip install --quiet {libraries} {{held}}"""
 
 
 def repository() -> str:
@@ -31,16 +41,22 @@ def repository() -> str:
     return address
 
 
-def for_country(country: str | None) -> dict[str, dict[str, Any]]:
-    """Parameters for each fertility chapter. One whose own years are not on hand takes them all."""
-    if country is None:
+def parameters(country: str | None, choices: Mapping[str, Any] = {}) -> dict[str, dict[str, Any]]:
+    """Parameters for each fertility chapter. One whose own years are not on hand takes them all.
+
+    `choices` are the columns, rows and sheet to read in the user's file of rates.
+    """
+    if country is None and not choices:
         return {}
-    on_hand, chosen = set(catalogue.load([country]).years), {}
+    on_hand = set(catalogue.load([country], **choices).years) if country else set()
+    chosen = {}
     for name in notebooks.chapter_names():
         defaults = notebooks.default_parameters(notebooks.read_chapter(name))
-        if "country" in defaults and "years" in defaults:
-            held = on_hand.intersection(parse_years(defaults["years"]) or [])
-            chosen[name] = {"country": country} | ({} if held else {"years": "all"})
+        if notebooks.reads_rates(defaults):
+            chosen[name] = dict(choices)
+            if country:
+                held = on_hand.intersection(parse_years(defaults["years"]) or on_hand)
+                chosen[name] |= {"country": country} | ({} if held else {"years": "all"})
     return chosen
 
 
@@ -55,10 +71,12 @@ def write_notebooks(staged: Path, site: Path, address: str) -> None:
             if cell.cell_type == "code":
                 cell.update(outputs=[], execution_count=None)
         if address:
-            notebook.cells.insert(1, new_code_cell(_INSTALL.format(repository=address)))
+            install = _INSTALL.format(repository=address, libraries=_LIBRARIES)
+            notebook.cells.insert(1, new_code_cell(install))
         for folder in ("notebooks", "_sources/chapters"):
             nbformat.write(notebook, site / folder / path.name)
     if address:
         (site / "requirements.txt").write_text(f"git+{address}\n")
+        (site / "runtime.txt").write_text(f"{_BINDER_PYTHON}\n")
     # GitHub Pages would otherwise leave out the folders that start with an underscore.
     (site / ".nojekyll").touch()

@@ -20,6 +20,7 @@ from vitalcurves.datatypes.errors import InputError, unknown_name
 from vitalcurves.storage.locations import CHAPTERS
 
 Job = TypeVar("Job")
+_MAPPINGS = {"columns": "--column ROLE=HEADING", "where": "--where HEADING=VALUE"}
 
 
 def chapter_names() -> list[str]:
@@ -43,12 +44,14 @@ def default_parameters(notebook: NotebookNode) -> dict[str, Any]:
     return {line.targets[0].id: ast.literal_eval(line.value) for line in assignments}
 
 
-def typed_parameters(notebook: NotebookNode, given: Mapping[str, str]) -> dict[str, Any]:
+def typed_parameters(notebook: NotebookNode, given: Mapping[str, Any]) -> dict[str, Any]:
     """Check names, and give each value the type of its default. Codes stay text."""
     defaults, typed = default_parameters(notebook), {}
     for name, text in given.items():
         if name not in defaults:
             raise unknown_name("parameter", name, defaults)
+        if name in _MAPPINGS and isinstance(text, str):
+            raise InputError(f"Set {name} with {_MAPPINGS[name]}, and not with -p.")
         kind = type(defaults[name])
         try:
             typed[name] = kind(text) if kind in (int, float) else text
@@ -56,6 +59,11 @@ def typed_parameters(notebook: NotebookNode, given: Mapping[str, str]) -> dict[s
             needed = "a whole number" if kind is int else "a number"
             raise InputError(f"The parameter {name} must be {needed}, not {text!r}.") from None
     return typed
+
+
+def reads_rates(defaults: Mapping[str, Any]) -> bool:
+    """Whether a chapter is about a country's fertility rates. Those on a census take one `year`."""
+    return {"country", "years"} <= set(defaults)
 
 
 def set_parameters(notebook: NotebookNode, values: Mapping[str, Any]) -> None:
@@ -93,6 +101,13 @@ def in_parallel(
     work: Callable[[Job], Any], jobs: Sequence[Job], unit: str
 ) -> Iterator[tuple[Job, Any]]:
     """Yield each job with its result or its exception, so that one failure loses nothing else."""
+    if len(jobs) == 1:  # a second interpreter would only import everything again
+        try:
+            outcome = work(jobs[0])
+        except Exception as error:
+            outcome = error
+        yield jobs[0], outcome
+        return
     workers = max(1, min(len(jobs), os.cpu_count() or 1))
     with ProcessPoolExecutor(workers, mp_context=get_context("spawn")) as pool:
         futures = {pool.submit(work, job): job for job in jobs}

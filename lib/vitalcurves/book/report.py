@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import nbformat
 
-from vitalcurves.book import notebooks
+from vitalcurves.book import notebooks, provenance
 from vitalcurves.book.plain_markdown import make_plain
 from vitalcurves.book.standalone import to_html
 from vitalcurves.datatypes.errors import InputError
@@ -24,6 +24,8 @@ class Report:
     parameters: Mapping[str, Any]
     subject: str
     out: Path
+    # The command line's settings for ambiguous files, such as the decimal mark.
+    settings: Mapping[str, str] = field(default_factory=dict)
 
     def path(self, ending: str) -> Path:
         subject = f"-{file_stem(self.subject)}" if self.subject else ""
@@ -55,8 +57,12 @@ def _retitle(notebook: nbformat.NotebookNode, fallback: str) -> str:
 def write_report(report: Report) -> Path:
     notebook = notebooks.read_chapter(report.chapter)
     notebooks.set_parameters(notebook, report.parameters)
+    parameters = notebooks.default_parameters(notebook)
     notebook = notebooks.execute(notebook)
     make_plain(notebook)
+    sources = [entry["data"] for entry in _page_metadata(notebook) if "data" in entry]
+    command = provenance.command(report.chapter, report.parameters, report.settings)
+    provenance.record(notebook, parameters, sources, command)
     title = _retitle(notebook, report.subject)
     with (
         replacing(report.path(".ipynb")) as notebook_file,
@@ -87,7 +93,11 @@ def _own_population(
 
 
 def plan_reports(
-    chapter: str, named: Sequence[str], given: Mapping[str, str], out: Path
+    chapter: str,
+    named: Sequence[str],
+    given: Mapping[str, Any],
+    out: Path,
+    settings: Mapping[str, str],
 ) -> list[Report]:
     """One report for each country. All that they share is checked before any of them runs."""
     notebook = notebooks.read_chapter(chapter)
@@ -104,13 +114,15 @@ def plan_reports(
         if not data.exists():
             raise InputError(f"{data}: no such file or folder.")
         parameters["data"] = str(data.resolve())
-        if "country" in defaults:
+        if notebooks.reads_rates(defaults):
             named = named or _own_population(data, parameters, defaults)
     place = parameters.get("province") or parameters.get("region", "")
     reports = [
-        Report(chapter, {**parameters, "country": name}, countries.display_name(name), out)
+        Report(
+            chapter, {**parameters, "country": name}, countries.display_name(name), out, settings
+        )
         for name in {countries.identity(name): name for name in named}.values()
-    ] or [Report(chapter, parameters, place, out)]
+    ] or [Report(chapter, parameters, place, out, settings)]
     if out.exists() and not out.is_dir():
         raise InputError(f"{out}: --out must be a folder.")
     inputs = [Path(parameters[name]) for name in ("boundaries", "mortality") if name in parameters]

@@ -112,7 +112,13 @@ def _render() -> Path:
     return _RENDERED / "_build" / "html"
 
 
-def build(out: Path, data: Path | None, country: str | None = None, solutions: bool = True) -> None:
+def build(
+    out: Path,
+    data: Path | None,
+    country: str | None = None,
+    solutions: bool = True,
+    choices: Mapping[str, Any] = {},
+) -> None:
     """Render the site into `out`, which must be new, empty or an earlier site."""
     data = data_path(data)
     protect_inputs(out, [data, BOOK, STAGE])
@@ -125,7 +131,9 @@ def build(out: Path, data: Path | None, country: str | None = None, solutions: b
         # Kernels inherit this, and the published pages show no path from this machine.
         os.environ["VITALCURVES_DATA"] = str(data.resolve())
     address = editions.repository()
-    stale = stage(editions.for_country(country), solutions)
+    stale = stage(editions.parameters(country, choices), solutions)
+    # The longest first, so that no core is left to finish one alone.
+    stale.sort(key=lambda path: -path.stat().st_size)
     outcomes = notebooks.in_parallel(_execute_in_place, stale, "chapter")
     failures = [f"Chapter {path.stem}: {error}" for path, error in outcomes if error]
     if failures:

@@ -10,7 +10,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 
-from vitalcurves.book.editions import PAGES_BRANCH, repository
+from vitalcurves.book.editions import NOTEBOOK_BRANCH, repository
 from vitalcurves.book.notebooks import chapter_names
 
 _SUBJECT = re.compile(r'data-subject="([^"]+)"')
@@ -53,11 +53,11 @@ def _add_explorer_scripts(
 
 
 def _add_launch_buttons(app: Sphinx, config: Config) -> None:
-    """They open the notebooks on the published branch, since the main one has none."""
+    """They open the notebooks on a branch of their own, since the main one has none."""
     if address := repository():
         config.html_theme_options |= {
             "repository_url": address,
-            "repository_branch": PAGES_BRANCH,
+            "repository_branch": NOTEBOOK_BRANCH,
             "path_to_docs": "_sources",
             "use_repository_button": True,
             "launch_buttons": {

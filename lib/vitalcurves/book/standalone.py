@@ -44,7 +44,7 @@ def _cell(cell: NotebookNode) -> str:
     if cell.cell_type == "markdown":
         return _MARKDOWN.render(cell.source)
     tags, code = set(cell.metadata.get("tags", [])), f"<pre>{escape(cell.source)}</pre>"
-    if "solution" not in tags:
+    if tags & {"hide-input", "hide-cell", "parameters"}:
         code = f'<details class="vc-code"><summary>Code</summary>{code}</details>'
     return code + "".join(map(_output, cell.outputs))
 

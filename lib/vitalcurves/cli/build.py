@@ -4,8 +4,10 @@ import sys
 from argparse import Namespace
 
 from vitalcurves.book.site import build
+from vitalcurves.cli.run import table_choices
 
 
 def run(arguments: Namespace) -> None:
-    build(arguments.out, arguments.data, arguments.country, arguments.edition == "full")
+    solutions = arguments.edition == "full"
+    build(arguments.out, arguments.data, arguments.country, solutions, table_choices(arguments))
     print(f"Open {arguments.out / 'index.html'}", file=sys.stderr)

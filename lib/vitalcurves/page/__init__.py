@@ -94,7 +94,8 @@ def count(number: int, noun: str) -> str:
 
 def opening(subject: str, description: str, notes: Iterable[str] = ()) -> None:
     """Say what the chapter is run on. A `subject` is also put before the chapter's title."""
-    _paragraph(description, "vc-data", f' data-subject="{escape(subject)}"', subject=subject)
+    attribute = f' data-subject="{escape(subject)}"'
+    _paragraph(description, "vc-data", attribute, subject=subject, data=description)
     for note in notes:
         _paragraph(note, "vc-note")
 

@@ -1,0 +1,52 @@
+"""How a report was made: its version, parameters and data, and the command that repeats it."""
+
+import re
+import shlex
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell
+
+from vitalcurves import __version__
+
+_FLAGS = {"country": "--country", "years": "--years", "data": "--data", "sheet": "--sheet"}
+_PAIRS = {"columns": "--column", "where": "--where"}
+
+
+def command(chapter: str, given: Mapping[str, Any], settings: Mapping[str, str]) -> str:
+    words = ["vitalcurves", "run", chapter]
+    for name, value in given.items():
+        if name in _PAIRS:
+            words += [
+                word for pair in value.items() for word in (_PAIRS[name], "{}={}".format(*pair))
+            ]
+        else:
+            words += [_FLAGS[name], str(value)] if name in _FLAGS else ["-p", name, str(value)]
+    for name, value in settings.items():
+        words += [f"--{name}", value]
+    return shlex.join([*words, "--out", "out"])
+
+
+def _fenced(text: str) -> str:
+    """A code block that no text inside can close."""
+    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
+    return f"{fence}text\n{text}\n{fence}"
+
+
+def record(
+    notebook: NotebookNode, parameters: Mapping[str, Any], sources: Sequence[str], repeat: str
+) -> None:
+    """End the notebook with its making, and keep the parameters where papermill does."""
+    settings = "\n".join(f"{name} = {value!r}" for name, value in parameters.items())
+    parts = [
+        "## How this report was made",
+        f"It was computed by `vitalcurves` {__version__}, with these parameters:",
+        _fenced(settings),
+        *(["The data were:", _fenced("\n".join(sources))] if sources else []),
+        "This command repeats it, given the same files and downloads:",
+        _fenced(repeat),
+    ]
+    notebook.cells.append(new_markdown_cell("\n\n".join(parts)))
+    notebook.metadata["papermill"] = {"parameters": dict(parameters)}
+    notebook.metadata["vitalcurves"] = {"version": __version__, "command": repeat}
