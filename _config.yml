@@ -12,7 +12,7 @@ execute:
 bibtex_bibfiles: [chapters/references.bib]
 
 parse:
-  myst_enable_extensions: [dollarmath, deflist]
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
 
 launch_buttons:
   binderhub_url: ""

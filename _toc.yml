@@ -12,6 +12,9 @@ parts:
       - file: chapters/atlas
       - file: chapters/models
       - file: chapters/japan
+  - caption: Beyond the studies
+    chapters:
+      - file: chapters/cohorts
   - caption: From a single census
     chapters:
       - file: chapters/comuni

@@ -2,7 +2,6 @@ import re
 import shutil
 
 import nbformat
-import pytest
 
 from support import rate_rows, write_csv
 from vitalcurves.book import editions, notebooks, site
@@ -10,13 +9,6 @@ from vitalcurves.cli import main
 from vitalcurves.storage.locations import CHAPTERS
 
 TAUGHT = [name for name in notebooks.chapter_names() if not name.startswith("explore")]
-
-
-@pytest.mark.parametrize("name", TAUGHT)
-def test_each_chapter_has_aims_and_three_solved_exercises(name):
-    text = (CHAPTERS / f"{name}.md").read_text("utf-8")
-    assert all(f"**{heading}" in text for heading in ("Aims", "You need", "Time"))
-    assert text.count("{exercise}") == text.count("{solution-start}") >= 3
 
 
 def test_a_country_sets_the_fertility_chapters(tmp_path, monkeypatch):

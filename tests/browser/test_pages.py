@@ -15,6 +15,17 @@ PROSE = """() => {
     article.querySelectorAll("pre, code, script, mjx-container").forEach(node => node.remove());
     return article.textContent;
 }"""
+CLIPPED = """() => {
+    document.querySelectorAll("article details").forEach(fold => fold.open = true);
+    document.querySelectorAll("article .toggle-hidden").forEach(
+        fold => fold.classList.remove("toggle-hidden"));
+    const edge = document.querySelector("article").getBoundingClientRect().right + 1;
+    const overflows = box => box.scrollWidth > box.clientWidth + 2 && box.clientWidth > 0;
+    const code = [...document.querySelectorAll("article pre")].filter(overflows);
+    const maths = [...document.querySelectorAll("article mjx-container > mjx-math")].filter(
+        one => one.getBoundingClientRect().right > edge || overflows(one.parentNode.parentNode));
+    return [...code, ...maths].map(one => one.parentNode.textContent.slice(0, 200));
+}"""
 
 
 @pytest.mark.parametrize("path", [*PAGES, "genindex.html"])
@@ -28,6 +39,29 @@ def test_on_a_phone(visit, path):
     )
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert 0 < page.evaluate(LOADED) < 5_000_000
+
+
+@pytest.mark.parametrize("path", PAGES)
+def test_nothing_is_clipped_on_a_desktop(visit, path):
+    page = visit(path, width=1280)
+    page.evaluate("window.MathJax?.startup?.promise")
+    assert page.evaluate(CLIPPED) == []
+    assert page.locator(".search-button-field:visible, .search-button:visible").count() == 1
+
+
+def test_clipping_is_noticed(visit):
+    page = visit("chapters/primer.html", width=1280)
+    page.evaluate("window.MathJax.startup.promise")
+    page.evaluate("document.querySelector('article pre').append('x'.repeat(120))")
+    page.evaluate("document.querySelector('article div.math mjx-math').style.minWidth = '2000px'")
+    assert len(page.evaluate(CLIPPED)) == 2
+
+
+def test_the_front_page_shows_the_book_and_three_ways_in(visit):
+    page = visit("chapters/intro.html")
+    assert page.locator("article img").first.evaluate("image => image.naturalWidth") > 600
+    ways = [link.get_attribute("href") for link in page.locator(".sd-card a").all()]
+    assert ways == ["primer.html", "own-data.html", "teaching.html"]
 
 
 def test_every_link_leads_somewhere(built):

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 import pandas as pd
 
@@ -37,9 +37,9 @@ def as_schedules(data: Rates, columns: Columns = None) -> Schedules:
         schedules = load(data=data, embedded=False, columns=columns)
         warn(schedules.notes)
         return schedules
-    if isinstance(data, Mapping | str) or not isinstance(data, Iterable):
+    if isinstance(data, Mapping) or not isinstance(data, Iterable):
         raise _unexpected(data, "fertility rates", "a Schedule, or a Series indexed by age")
-    return Schedules(tuple(data))
+    return Schedules(tuple(cast("Iterable[Schedule]", data)))
 
 
 def as_areas(data: Areas | Table, columns: Columns = None) -> Areas:

@@ -132,8 +132,8 @@ def build(
         os.environ["VITALCURVES_DATA"] = str(data.resolve())
     address = editions.repository()
     stale = stage(editions.parameters(country, choices), solutions)
-    # The longest first, so that no core is left to finish one alone.
-    stale.sort(key=lambda path: -path.stat().st_size)
+    # Slow pages first, so that no core is left to finish one alone. Explorers are short but slow.
+    stale.sort(key=lambda path: (not path.stem.startswith("explore"), -path.stat().st_size))
     outcomes = notebooks.in_parallel(_execute_in_place, stale, "chapter")
     failures = [f"Chapter {path.stem}: {error}" for path, error in outcomes if error]
     if failures:
