@@ -21,7 +21,7 @@ test: lint
 lint: $(READY)
 	$(BIN)/python -m vitalcurves.book.site
 	$(BIN)/ruff check . $(STAGED)/*.ipynb
-	$(BIN)/ruff format --check lib tests benchmarks scripts data
+	$(BIN)/ruff format --check conftest.py lib tests benchmarks scripts data
 	$(BIN)/mypy
 
 $(READY): requirements.txt pyproject.toml

@@ -26,8 +26,10 @@ sphinx:
     - vitalcurves.book.sphinx_extension
   config:
     add_module_names: false
+    autodoc_default_options: {members: true}
     autodoc_typehints: none
     default_role: literal
+    myst_heading_anchors: 2
     napoleon_use_ivar: true
     toc_object_entries_show_parents: hide
     bibtex_reference_style: author_year

@@ -10,12 +10,6 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
-@pytest.fixture(autouse=True)
-def no_personal_data(monkeypatch, tmp_path):
-    monkeypatch.delenv("VITALCURVES_DATA", raising=False)
-    monkeypatch.setenv("VITALCURVES_CACHE", str(tmp_path / "cache"))
-
-
 @pytest.fixture
 def table_of(capsys):
     """Run a command that should succeed, and read its table."""

@@ -10,7 +10,17 @@ _MOST_NOTES = 12
 
 
 class InputError(ValueError):
-    """Bad input. The message names the place and the cause, and is fit to show as it is."""
+    """Bad input. The message names the place and the cause, and is fit to show as it is.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> try:
+    ...     vc.load("Brasil")
+    ... except vc.InputError as error:
+    ...     print(error)
+    No population 'Brasil' in ... Nearest: Brazil...
+    """
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
@@ -22,7 +32,17 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
 
 
 class DataWarning(UserWarning):
-    """What was assumed or left out, or why a result is flagged."""
+    """What was assumed or left out, or why a result is flagged.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import vitalcurves as vc
+    >>> with warnings.catch_warnings(action="error", category=vc.DataWarning):
+    ...     vc.fit(vc.load("Peru", 2020, ages="20-49"))
+    Traceback (most recent call last):
+    vitalcurves.datatypes.errors.DataWarning: 1 fit(s) missing-ages: ...
+    """
 
 
 def warn(notes: Iterable[str]) -> None:

@@ -29,7 +29,14 @@ def parse_years(years: Years) -> list[int] | None:
 
 
 def format_years(years: Iterable[int]) -> str:
-    """Write years compactly, as in ``1974-1980, 1982``."""
+    """Write years compactly, as in ``1974-1980, 1982``.
+
+    Examples
+    --------
+    >>> from vitalcurves import page
+    >>> page.years([1990, 1991, 1992, 2000])
+    '1990-1992, 2000'
+    """
     runs: list[list[int]] = []
     for year in sorted(set(years)):
         if runs and year == runs[-1][1] + 1:

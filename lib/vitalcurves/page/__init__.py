@@ -15,6 +15,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from IPython import get_ipython
 from IPython.display import publish_display_data
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -53,15 +54,30 @@ _HEADINGS = {
 }  # fmt: skip
 
 
+def _publish(data: dict[str, str], metadata: dict[str, Any] | None = None) -> None:
+    if get_ipython():
+        publish_display_data(data, metadata)
+    else:
+        print(data["text/plain"])
+
+
 def _paragraph(text: str, style: str, attributes: str = "", **metadata: Any) -> None:
     html = f'<p class="{style} {_NO_MATH}"{attributes}>{escape(text)}</p>'
-    publish_display_data({"text/html": html, "text/plain": text}, {"vitalcurves": metadata})
+    _publish({"text/html": html, "text/plain": text}, {"vitalcurves": metadata})
 
 
 def setup() -> None:
     """Start a chapter: plain matplotlib takes the book's theme, and pandas rounds what it shows.
 
     A chapter puts notes and statuses on its page, so they are not also raised as warnings.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> from vitalcurves import page
+    >>> page.setup()
+    >>> plt.rcParams["axes.spines.top"]
+    False
     """
     plt.rcParams.update(theme.STYLE)
     pd.set_option("display.precision", 3)
@@ -70,30 +86,66 @@ def setup() -> None:
 
 
 def say(*sentences: str) -> None:
-    """Show a computed finding. Empty sentences are dropped."""
+    """Show a computed finding. Empty sentences are dropped.
+
+    Examples
+    --------
+    >>> from vitalcurves import page
+    >>> page.say("The TFR fell.", "")
+    The TFR fell.
+    """
     _paragraph(" ".join(filter(None, sentences)), "vc-finding")
 
 
 def supports(condition: object, otherwise: str) -> bool:
-    """Whether the data can support a step. If not, the page gives the reason."""
+    """Whether the data can support a step. If not, the page gives the reason.
+
+    Examples
+    --------
+    >>> from vitalcurves import page
+    >>> page.supports([], "the trend, which takes two years.")
+    Left out: the trend, which takes two years.
+    False
+    """
     if not condition:
         _paragraph(f"Left out: {otherwise}", "vc-note")
     return bool(condition)
 
 
 def listing(items: Iterable[object]) -> str:
-    """Join items as ``a, b and c``."""
+    """Join items as ``a, b and c``.
+
+    Examples
+    --------
+    >>> from vitalcurves import page
+    >>> page.listing([1990, 1995, 2000])
+    '1990, 1995 and 2000'
+    """
     *first, last = [str(item) for item in items] or ["none"]
     return f"{', '.join(first)} and {last}" if first else last
 
 
 def count(number: int, noun: str) -> str:
-    """Such as ``1 year`` or ``1,200 areas``."""
+    """Such as ``1 year`` or ``1,200 areas``.
+
+    Examples
+    --------
+    >>> from vitalcurves import page
+    >>> page.count(1200, "area")
+    '1,200 areas'
+    """
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def opening(subject: str, description: str, notes: Iterable[str] = ()) -> None:
-    """Say what the chapter is run on. A `subject` is also put before the chapter's title."""
+    """Say what the chapter is run on. A `subject` is also put before the chapter's title.
+
+    Examples
+    --------
+    >>> from vitalcurves import page
+    >>> page.opening("Utopia", "Invented rates for 2020.")
+    Invented rates for 2020.
+    """
     attribute = f' data-subject="{escape(subject)}"'
     _paragraph(description, "vc-data", attribute, subject=subject, data=description)
     for note in notes:
@@ -101,7 +153,14 @@ def opening(subject: str, description: str, notes: Iterable[str] = ()) -> None:
 
 
 def introduce(schedules: Schedules, several: bool = False) -> Schedules:
-    """Open a fertility chapter, and return the schedules that a curve can be fitted to."""
+    """Open a fertility chapter, and return the schedules that a curve can be fitted to.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> schedules = vc.page.introduce(vc.load("Peru", 2020))
+    Peru, 2020. Data: ...
+    """
     if not several and len({schedule.population for schedule in schedules}) > 1:
         raise InputError(f"This chapter takes one population at a time, not {schedules.name}.")
     obstacles = [obstacle(schedule, FGSN, "ls") for schedule in schedules]
@@ -123,7 +182,14 @@ def introduce(schedules: Schedules, several: bool = False) -> Schedules:
 
 
 def is_about(schedules: Schedules, country: str) -> bool:
-    """Whether the chapter is being run on this country, by any of its names."""
+    """Whether the chapter is being run on this country, by any of its names.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> vc.page.is_about(vc.load("PER", 2020), "Peru")
+    True
+    """
     return identity(schedules.last().population) == identity(country)
 
 
@@ -131,6 +197,12 @@ def figure(plate: Figure | Axes, caption: str, credit: str = "") -> None:
     """Show a figure, with a caption that says what to see.
 
     The library's figures know their data. For one drawn with plain matplotlib, `credit` names it.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> vc.page.figure(vc.load("Peru", 2020).plot(), "Rates by age.")
+    Rates by age. Peru, 2020. Data: ...
     """
     drawn: Any = plate.figure
     credit = credit or getattr(drawn, "credit", "")
@@ -141,19 +213,27 @@ def figure(plate: Figure | Axes, caption: str, credit: str = "") -> None:
     text = f"{caption} {credit}".strip()
     image = base64.b64encode(theme.to_png(drawn)).decode()
     plt.close(drawn)
-    publish_display_data({"image/png": image, "text/plain": text}, {"image/png": {"alt": text}})
+    _publish({"image/png": image, "text/plain": text}, {"image/png": {"alt": text}})
     _paragraph(text, "vc-caption")
 
 
 def explorer(chart: Any, caption: str) -> None:
-    """Place an Altair chart for the site's own scripts to draw."""
+    """Place an Altair chart for the site's own scripts to draw.
+
+    Examples
+    --------
+    >>> import altair as alt
+    >>> from vitalcurves import page
+    >>> page.explorer(alt.Chart().mark_point(), "An empty chart.")
+    This chart is drawn on the book's site. ...
+    """
     spec = json.dumps(chart.to_dict(validate=False), separators=(",", ":")).replace("<", "\\u003c")
     fallback = "This chart is drawn on the book's site. In a notebook, evaluate chart to see it."
     html = (
         f'<div class="vc-explorer {_NO_MATH}" data-description="{escape(caption)}">'
         f'<script type="application/json">{spec}</script>{fallback}</div>'
     )
-    publish_display_data({"text/html": html, "text/plain": fallback})
+    _publish({"text/html": html, "text/plain": fallback})
     _paragraph(caption, "vc-caption")
 
 
@@ -179,7 +259,17 @@ def table(
     rows: int = 20,
     columns: Sequence[str] | None = None,
 ) -> None:
-    """Show a rounded table, thinned to `rows` and `columns`. A report saves it whole as `name`."""
+    """Show a rounded table, thinned to `rows` and `columns`. A report saves it whole as `name`.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> tfr = vc.load("Peru", 2020).summary()[["year", "tfr"]]
+    >>> vc.page.table(tfr, "tfr", "Peru.", ".1f")
+    year TFR
+    2020 2.2
+    Peru.
+    """
     shown = frame if columns is None else frame[list(columns)]
     if len(frame) > rows:
         shown = shown.iloc[[round(i * (len(frame) - 1) / (rows - 1)) for i in range(rows)]]
@@ -196,5 +286,5 @@ def table(
         grid = text.to_html(index=False, border=0, justify="left")
     html = f'<div class="vc-table {_NO_MATH}" tabindex="0">{grid}</div>'
     saved = {"vitalcurves": {"table": name, "csv": to_csv(frame)}}
-    publish_display_data({"text/html": html, "text/plain": text.to_string(index=False)}, saved)
+    _publish({"text/html": html, "text/plain": text.to_string(index=False)}, saved)
     _paragraph(caption, "vc-caption")

@@ -49,7 +49,16 @@ def _styled(chart: alt.VConcatChart) -> alt.VConcatChart:
 
 
 def atlas(shapes: pd.DataFrame) -> alt.VConcatChart:
-    """Sliders over a square grid from `describe_shapes`."""
+    """Sliders over a square grid from `describe_shapes`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import vitalcurves as vc
+    >>> from vitalcurves.plots import explorers
+    >>> values = np.linspace(-2, 2, 5)
+    >>> chart = explorers.atlas(vc.describe_shapes(*np.meshgrid(values, values)))
+    """
     values = np.unique(shapes["alpha"])
     low, high, step = values[0], values[-1], round(values[1] - values[0], 6)
     sliders = [
@@ -113,7 +122,14 @@ def atlas(shapes: pd.DataFrame) -> alt.VConcatChart:
 
 
 def world(fits: Fits, start: str) -> alt.VConcatChart:
-    """FGSN fits to schedules with the same age classes, opening on the population coded `start`."""
+    """FGSN fits to schedules with the same age classes, opening on the population coded `start`.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> from vitalcurves.plots import explorers
+    >>> chart = explorers.world(vc.fit(vc.load(["Peru", "Chile"], "2000-2005")), "PER")
+    """
     ages, table = fits[0].schedule.ages, fits.table()
     rates = pd.DataFrame([1000 * one.schedule.rates for one in fits]).add_prefix("r").round(1)
     decimals = {"tfr": 2, "mean_age": 3, "R": 3, "mu": 2, "omega": 2, "alpha": 3, "beta": 3}
@@ -209,7 +225,15 @@ def _topology(outlines: "GeoSeries") -> dict[str, Any]:
 
 
 def area_map(estimates: pd.DataFrame, outlines: "GeoSeries") -> alt.VConcatChart:
-    """A choropleth of `small_area_tfr`, with hover, zoom and search by name."""
+    """A choropleth of `small_area_tfr`, with hover, zoom and search by name.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> from vitalcurves.plots import explorers
+    >>> areas = vc.load_areas().within("Molise")
+    >>> chart = explorers.area_map(vc.small_area_tfr(areas), vc.load_boundaries(areas))
+    """
     outlines = outlines[outlines.index.isin(estimates["area"])]
     west, south, east, north = outlines.total_bounds
     side = max(east - west, north - south)

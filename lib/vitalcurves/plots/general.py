@@ -15,7 +15,14 @@ from vitalcurves.plots.theme import Plate, panels, themed
 def lines(
     table: pd.DataFrame, ylabel: str, credit: str, points: Mapping[str, pd.Series] = {}
 ) -> Plate:
-    """Each column as a line against the index, with observed series as points."""
+    """Each column as a line against the index, with observed series as points.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> tfr = vc.load("Peru").summary().set_index("year")[["tfr"]]
+    >>> figure = vc.plots.lines(tfr, "Children per woman", "Data: UN.")
+    """
     figure, [[axis]] = panels(credit=credit)
     for place, (label, column) in enumerate(table.items()):
         marker = "." if len(table) < 4 else None
@@ -31,7 +38,14 @@ def lines(
 
 @dataclass(frozen=True)
 class Panel:
-    """Labelled series for one panel. A band is a table of a line, its low end and its high end."""
+    """Labelled series for one panel. A band is a table of a line, its low end and its high end.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> tfr = vc.load("Peru").summary().set_index("year")["tfr"]
+    >>> panel = vc.plots.Panel(points={"observed": tfr})
+    """
 
     lines: Mapping[str, pd.Series] = field(default_factory=dict)
     bands: Mapping[str, pd.DataFrame] = field(default_factory=dict)
@@ -42,7 +56,16 @@ class Panel:
 def multiples(
     content: Mapping[str, Panel], xlabel: str, ylabel: str, credit: str, columns: int = 2
 ) -> Plate:
-    """Titled panels in which a label keeps its style. With a `ylabel` they share one scale."""
+    """Titled panels in which a label keeps its style. With a `ylabel` they share one scale.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> peru = vc.load("Peru").summary().set_index("year")
+    >>> both = {name: vc.plots.Panel({"Peru": peru[name]}) for name in ("tfr", "mean_age")}
+    >>> len(vc.plots.multiples(both, "Year", "", "Data: UN.").axes)
+    2
+    """
     height = 3.3 if len(content) <= min(columns, 2) else 2.3
     figure, axes = theme.wrapped_panels(len(content), columns, height, credit, sharey=bool(ylabel))
     labels = list(
@@ -79,7 +102,15 @@ def multiples(
 
 @themed
 def scatter(table: pd.DataFrame, x: str, y: str, by: str, credit: str) -> Plate:
-    """A panel for each group, with its least-squares line."""
+    """A panel for each group, with its least-squares line.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> table = vc.load(["Peru", "Chile"]).summary()
+    >>> len(vc.plots.scatter(table, "tfr", "mean_age", "population", "Data: UN.").axes)
+    2
+    """
     groups = table.groupby(by, sort=False)
     figure, axes = theme.wrapped_panels(len(groups), 2, 2.7, credit)
     for (name, rows), axis in zip(groups, axes, strict=True):
@@ -95,7 +126,15 @@ def scatter(table: pd.DataFrame, x: str, y: str, by: str, credit: str) -> Plate:
 
 @themed
 def heatmap(table: pd.DataFrame, label: str, credit: str) -> Plate:
-    """A table of percentages as annotated, shaded cells."""
+    """A table of percentages as annotated, shaded cells.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> table = vc.load("Peru", "2000,2020").table()
+    >>> rates = table.pivot(index="age", columns="year", values="asfr")
+    >>> figure = vc.plots.heatmap(100 * rates / rates.sum(), "% of the TFR", "Data: UN.")
+    """
     figure, [[axis]] = panels(height=1.3 + 0.28 * len(table), credit=credit)
     shades = sns.color_palette("mako_r", as_cmap=True)
     options = {"annot": True, "fmt": ".0f", "vmin": 0, "cbar_kws": {"label": label}}

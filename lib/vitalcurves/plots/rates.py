@@ -39,7 +39,14 @@ def draw_schedules(axis: Axes, series: Schedules) -> None:
 
 @themed
 def schedules(series: Schedules) -> Plate:
-    """Each year's rates by age."""
+    """Each year's rates by age.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> vc.plots.schedules(vc.load("Peru", "1980,2020")).credit
+    'Peru, 1980, 2020. Data: UN ...'
+    """
     figure, [[axis]] = panels(credit=series.describe())
     draw_schedules(axis, series)
     return figure
@@ -47,7 +54,13 @@ def schedules(series: Schedules) -> Plate:
 
 @themed
 def lexis(series: Schedules) -> Plate:
-    """The rates as a surface over year and age. Missing years and ages stay blank."""
+    """The rates as a surface over year and age. Missing years and ages stay blank.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> figure = vc.plots.lexis(vc.load("Peru"))
+    """
     figure, [[axis]] = panels(credit=series.describe())
     spans = np.array([one.ages.span for one in series])
     ages = AgeClasses.regular(spans.min(), spans.max())
@@ -69,7 +82,14 @@ def lexis(series: Schedules) -> Plate:
 def single_ages(
     groups: Schedule, estimates: Mapping[str, Array], truth: Schedule | None = None
 ) -> Plate:
-    """Group rates, with labelled estimates of the single ages inside them."""
+    """Group rates, with labelled estimates of the single ages inside them.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> groups = vc.load("Peru", 2020)[0]
+    >>> figure = vc.plots.single_ages(groups, {"graduated": vc.graduate(groups).rates})
+    """
     figure, [[axis]] = panels(credit=theme.credit_for([groups]))
     theme.draw_observed(axis, groups)
     for place, (label, rates) in enumerate(estimates.items()):
@@ -86,7 +106,14 @@ def single_ages(
 
 @themed
 def lexis_diagram() -> Plate:
-    """A sketch of a period, a cohort and one life."""
+    """A sketch of a period, a cohort and one life.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> vc.plots.lexis_diagram().credit
+    'A sketch; no data.'
+    """
     figure, [[axis]] = panels(height=4.2, credit="A sketch; no data.")
     axis.axvspan(2003, 2004, color=theme.COLOURS[0], alpha=0.3, linewidth=0, label="period: 2003")
     band = {"color": theme.COLOURS[4], "alpha": 0.4, "linewidth": 0}

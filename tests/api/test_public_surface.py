@@ -1,0 +1,77 @@
+"""What an editor, a type checker and the API page show of the library."""
+
+import inspect
+import os
+import re
+import subprocess
+import sys
+
+import vitalcurves as vc
+from vitalcurves.plots import explorers
+from vitalcurves.storage.locations import CHAPTERS, PACKAGE
+
+SCRIPT = """
+import pandas as pd
+
+import vitalcurves as vc
+
+frame = pd.DataFrame()
+fits = vc.fit(frame)
+reveal_type(fits[0])
+reveal_type(fits[0].tfr)
+reveal_type(vc.load("Peru"))
+reveal_type(vc.graduate(vc.Schedule(["15-19", "20-24"], [0.02, 0.08])))
+reveal_type(vc.bayes("rates.csv"))
+reveal_type(vc.fit_marriage(frame))
+reveal_type(vc.plots.lexis(vc.load(data=frame)))
+vc.fit(frame, unconstraned=True)
+vc.fitt(frame)
+"""
+
+
+def test_mypy_sees_types_and_mistakes_in_a_users_script(tmp_path):
+    (tmp_path / "script.py").write_text(SCRIPT)
+    line = [sys.executable, "-m", "mypy", "--ignore-missing-imports", "--follow-imports=silent"]
+    environment = {**os.environ, "MYPYPATH": str(PACKAGE.parent)}
+    report = subprocess.run(
+        [*line, "script.py"], cwd=tmp_path, env=environment, capture_output=True, text=True
+    ).stdout
+    revealed = re.findall(r'Revealed type is "(?:\w+\.)*(\w+)"', report)
+    assert revealed == [
+        "Fit",
+        "float",
+        "Schedules",
+        "Schedule",
+        "Posterior",
+        "MarriageFit",
+        "Plate",
+    ]
+    assert re.findall(r'error: [^"]*"(\w+)"', report) == ["unconstraned", "fitt"]
+    assert (PACKAGE / "py.typed").exists()
+
+
+def test_import_and_help_load_nothing_heavy():
+    script = """
+import sys, vitalcurves as vc
+from vitalcurves.cli import build_parser
+build_parser().format_help()
+assert "fit" in dir(vc)
+assert not {"numpy", "pandas", "matplotlib"} & set(sys.modules)
+print(vc.plots.__name__)
+"""
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert printed.split() == ["vitalcurves.plots"]
+
+
+def test_every_public_function_and_class_has_an_example():
+    public = [
+        getattr(module, name) for module in (vc, vc.plots, vc.page) for name in module.__all__
+    ]
+    public += [explorers.atlas, explorers.world, explorers.area_map]
+    documented = [thing for thing in public if inspect.isfunction(thing) or inspect.isclass(thing)]
+    assert [thing.__name__ for thing in documented if ">>>" not in thing.__doc__] == []
+
+
+def test_the_api_page_lists_every_public_name():
+    listed = re.findall(r"(?:vitalcurves|vc)\.(\w+)", (CHAPTERS / "api.md").read_text("utf-8"))
+    assert set(vc.__all__) <= set(listed)
