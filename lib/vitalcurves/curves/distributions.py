@@ -20,6 +20,15 @@ class FGSN:
     """The flexible generalised skew-normal distribution of Ma and Genton (2004).
 
     Its density is (2/ω) φ(z) Φ(αz + βz³), with z = (x − μ)/ω.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> curve = vc.FGSN(mu=28, omega=6.5, alpha=-1.8, beta=1.2)
+    >>> curve.modes().round().tolist()
+    [25.0, 37.0]
+    >>> round(float(curve.cdf(curve.ppf(0.9))), 6)
+    0.9
     """
 
     mu: float = 0.0
@@ -100,6 +109,13 @@ class FGSN:
 
 @dataclass(frozen=True)
 class SkewNormal(FGSN):
-    """Azzalini's (1985) skew-normal distribution: the FGSN with β = 0."""
+    """Azzalini's (1985) skew-normal distribution: the FGSN with β = 0.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> round(vc.SkewNormal(mu=21, omega=9, alpha=3).mean(), 1)
+    27.8
+    """
 
     beta: float = field(default=0.0, init=False, repr=False)

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from vitalcurves.curves import intervals
 from vitalcurves.curves.curve import Curve
+from vitalcurves.curves.humps import supported_shapes
 from vitalcurves.curves.quadrature import class_means
-from vitalcurves.curves.shapes import describe_shapes
 from vitalcurves.curves.statuses import STATUS_MEANINGS
 from vitalcurves.datatypes.ages import AgeClasses, Array, parse_age
 from vitalcurves.datatypes.display import as_html
@@ -261,20 +261,13 @@ class Fits(Sequence[Fit]):
     def shapes(self) -> pd.DataFrame:
         """For FGSN fits: each one's `shape`, and the ages of its `mode` and `second` feature.
 
-        The terms are those of `describe_shapes`. A feature outside the ages fitted is ignored.
+        The terms are those of `describe_shapes`. A hump or second mode counts only where curves
+        without one fit the rates worse, so "single" means that none is shown, and not that there
+        is none. `curve_shape` and `curve_second` describe the formula alone, within the ages fitted.
         """
         if not all(fit.model == "fgsn" and fit.succeeded for fit in self):
             raise InputError("Shapes are described only for FGSN fits that succeeded.")
-        table = self.table()
-        found = describe_shapes(table["alpha"], table["beta"])
-        ages = found[["mode", "second"]].mul(table["omega"], axis=0).add(table["mu"], axis=0)
-        youngest, oldest = np.array([fit.schedule.ages.span for fit in self]).T
-        seen = ages["second"].between(youngest, oldest)
-        return table[["population", "year"]].assign(
-            shape=found["shape"].where(seen, "single"),
-            mode=ages["mode"],
-            second=ages["second"].where(seen),
-        )
+        return self.table()[["population", "year"]].join(supported_shapes(self))
 
     def conf_int(
         self, level: float = 0.95, *, kind: str = "profile", dispersion: float | None = None
