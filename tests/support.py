@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.optimize import least_squares
+from scipy.special import gammaincc
 
 import vitalcurves as vc
 from vitalcurves.datatypes.areas import WOMEN
@@ -73,3 +74,17 @@ def rate_rows(country="Utopia", years=(2000,), ages=GROUPS):
 def area_table(children, women, q5=0.005, **columns):
     table = pd.DataFrame(women, columns=WOMEN).assign(children=children, q5=q5, **columns)
     return table.assign(area=[f"{place:03}" for place in table.index])
+
+
+def standard_marriage(mean, sd, ever=0.95):
+    """Coale and McNeil's curve of the share ever married, as Rodríguez and Trussell print it."""
+    return lambda age: ever * gammaincc(0.604, np.exp(-1.896 * ((age - mean) / sd + 0.805)))
+
+
+def marriage_census(curve, edges, each=100_000, generator=None):
+    """`each` people to every five years of age: the expected counts, or a draw of them."""
+    lower, width = np.asarray(edges[:-1], dtype=float), np.diff(edges)
+    shares = curve(lower[:, None] + width[:, None] * np.arange(0.0005, 1, 0.001)).mean(axis=1)
+    total = each * width // 5
+    married = generator.binomial(total, shares) if generator else total * shares
+    return vc.Census.from_counts(lower, married, total, width=width)

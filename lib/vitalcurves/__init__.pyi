@@ -41,8 +41,7 @@ from .smallarea.estimates import small_area_tfr as small_area_tfr
 from .smallarea.validation import tfr_validation as tfr_validation
 
 # First marriage
-from .marriage.fitting import fit_marriage as fit_marriage
-from .marriage.nonparametric import isotonic as isotonic, smam as smam
+from .api.marriage import fit_marriage as fit_marriage, isotonic as isotonic, smam as smam
 from .marriage.results import MarriageFit as MarriageFit
 
 __version__: str

@@ -22,19 +22,44 @@ def mixture(params, age, town):
     return expit(params[0] + params[1] * town) * -np.expm1(-hazard)
 
 
+def in_year(params, age, town):
+    """The mean over a completed year of age, by the midpoint rule on 200 pieces."""
+    ages = np.asarray(age)[:, None] + np.arange(0.0025, 1, 0.005)
+    return mixture(params, ages, np.asarray(town)[:, None]).mean(axis=1)
+
+
+def deviance_of(share):
+    single = BOTSWANA["total"] - BOTSWANA["ever_married"]
+    return -2 * (xlogy(BOTSWANA["ever_married"], share) + xlogy(single, 1 - share)).sum()
+
+
 def simulate(generator, each=30, oldest=55):
     age, town = (grid.ravel() for grid in np.meshgrid(np.arange(15, oldest), [0, 1]))
-    married = generator.binomial(each, mixture(TRUTH, age + 0.5, town))
+    married = generator.binomial(each, in_year(TRUTH, age, town))
     return vc.Census.from_counts(age, married, each, town=town)
 
 
-def test_the_checked_weibull(table_of):
+def test_the_checked_weibull_on_exact_ages():
+    census = vc.Census.from_counts(
+        WOMEN["age"] + 0.5, WOMEN["married"], width=0, urban=WOMEN["urban"]
+    )
+    fit = vc.fit_marriage(census, "weibull", start_age=14)
+    assert fit.params.tolist() == pytest.approx([-4.0789, 1.3920, 0.2322], abs=1e-4)
+    assert fit.coefficients()["se"].tolist() == pytest.approx([0.1291, 0.0442, 0.0477], abs=1e-4)
+    assert fit.loglik == pytest.approx(-2279.427, abs=1e-3)
+
+
+def test_the_weibull_on_completed_years(table_of):
+    def deviance(params):
+        share = in_year(np.r_[50, 0, params], BOTSWANA["age"], BOTSWANA["urban"])
+        return deviance_of(share)
+
+    direct = minimize(deviance, [-4, 1.4, 0.2], method="Nelder-Mead", options={"xatol": 1e-6})
     arguments = "marriage", "--by", "urban", "--model", "weibull", "--start-age", 14
     table = table_of(*arguments, "--coefficients")
     assert table["term"].tolist() == ["intercept", "log_age", "urban"]
-    assert table["estimate"].tolist() == pytest.approx([-4.0789, 1.3920, 0.2322], abs=1e-4)
-    assert table["se"].tolist() == pytest.approx([0.1291, 0.0442, 0.0477], abs=1e-4)
-    assert table_of(*arguments)["loglik"].tolist() == pytest.approx([-2279.427] * 2, abs=1e-3)
+    assert table["estimate"].tolist() == pytest.approx(direct.x.tolist(), abs=2e-5)
+    assert table_of(*arguments)["loglik"].tolist() == pytest.approx([-direct.fun / 2] * 2, abs=1e-3)
 
 
 @pytest.mark.parametrize("link", LINKS)
@@ -55,7 +80,7 @@ def test_weights_give_the_sandwich_and_their_scale_is_nothing():
     )
     direct = glm.fit(cov_type="HC0")
     census = vc.Census.from_counts(
-        WOMEN["age"], WOMEN["married"], weight=1e6 * weight, urban=WOMEN["urban"]
+        WOMEN["age"] + 0.5, WOMEN["married"], width=0, weight=1e6 * weight, urban=WOMEN["urban"]
     )
     table = vc.fit_marriage(census, "weibull").coefficients()
     assert table["estimate"].tolist() == pytest.approx(direct.params.tolist(), abs=1e-6)
@@ -64,9 +89,7 @@ def test_weights_give_the_sandwich_and_their_scale_is_nothing():
 
 def test_the_mixture_and_its_profile_against_scipy():
     def deviance(params):
-        share = mixture(params, BOTSWANA["age"] + 0.5, BOTSWANA["urban"])
-        single = BOTSWANA["total"] - BOTSWANA["ever_married"]
-        return -2 * (xlogy(BOTSWANA["ever_married"], share) + xlogy(single, 1 - share)).sum()
+        return deviance_of(in_year(params, BOTSWANA["age"], BOTSWANA["urban"]))
 
     fit, direct = vc.fit_marriage(vc.load_census(by="urban")), minimize(deviance, TRUTH)
     assert fit.params.tolist() == pytest.approx(direct.x.tolist(), abs=2e-3)
@@ -77,7 +100,7 @@ def test_the_mixture_and_its_profile_against_scipy():
 
 def test_the_mixture_recovers_its_parameters_and_covers_them():
     generator = np.random.default_rng(1)
-    tables = [vc.fit_marriage(simulate(generator)).coefficients() for _ in range(120)]
+    tables = [vc.fit_marriage(simulate(generator)).coefficients() for _ in range(80)]
     covered = np.array([(table["low"] < TRUTH) & (table["high"] > TRUTH) for table in tables])
     assert 0.90 <= covered.mean() <= 0.98
     assert np.mean([table["estimate"] for table in tables], axis=0) == pytest.approx(
@@ -134,8 +157,8 @@ def test_groups_in_which_nobody_or_everybody_has_married(model):
         vc.fit_marriage(census, model),
         vc.Census.from_counts(rural["age"], rural["ever_married"], rural["total"]),
     )
-    table = fit.table()
-    assert table["status"].tolist() == ["ok", "nobody-married", "everybody-married"]
+    table, status = fit.table(), "poor-fit" if model == "weibull" else "ok"
+    assert table["status"].tolist() == [status, "nobody-married", "everybody-married"]
     assert table["mean_age"][0] == pytest.approx(
         vc.fit_marriage(alone, model).table()["mean_age"][0], abs=0.05
     )

@@ -50,4 +50,27 @@ def test_isotonic_pools_what_is_out_of_order():
 
 
 def test_no_smam_without_older_women():
-    assert vc.smam(vc.load_census(ages="15-39"))["smam"].isna().all()
+    row = vc.smam(vc.load_census(ages="15-39")).iloc[0]
+    assert np.isnan(row["smam"])
+    assert row["status"] == "too-few-ages"
+
+
+def test_both_readings_agree_on_groups_of_unequal_width():
+    married, width = [10, 155, 465, 726, 832, 886, 917, 917], [4] + [5] * 7
+    row = vc.smam(vc.Census.from_counts([16, *range(20, 55, 5)], married, 1000, width=width))
+    assert row["smam_mixture"][0] == pytest.approx(row["smam"][0])
+
+
+def test_the_very_old_do_not_stand_for_age_50():
+    shares, total = np.array([0.1, 0.5, 0.8, 0.9, 0.9, 0.9, 0.9, 0.8]), np.r_[[100] * 7, 600]
+    census = vc.Census.from_counts(
+        range(15, 55, 5), shares * total, total, width=[5] * 7 + [np.inf]
+    )
+    assert vc.smam(census)["single_at_50"][0] == pytest.approx(0.1)
+
+
+def test_an_open_class_from_45_does_not_disturb_the_five_year_groups():
+    table = vc.load_census().table().assign(age=range(15, 50))
+    last = table.groupby(table["age"].clip(upper=45))[["ever_married", "total"]].sum()
+    census = vc.Census.from_counts(last.index, *last.to_numpy().T, width=[1] * 30 + [np.inf])
+    assert vc.smam(census)["smam"][0] == pytest.approx(24.556, abs=1e-3)

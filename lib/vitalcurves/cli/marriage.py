@@ -7,7 +7,7 @@ import pandas as pd
 from vitalcurves.cli.common import emit, explain, input_path, reading_options, tell
 from vitalcurves.marriage.fitting import fit_marriage
 from vitalcurves.marriage.models import MARRIAGE_MODELS
-from vitalcurves.marriage.results import MARRIAGE_STATUS
+from vitalcurves.marriage.statuses import MARRIAGE_STATUS
 from vitalcurves.sources.census import load_census
 
 
@@ -15,6 +15,8 @@ def run(arguments: Namespace) -> None:
     census = load_census(
         input_path(arguments),
         [*arguments.by, *arguments.factor],
+        country=arguments.country,
+        year=arguments.year,
         sex=arguments.sex,
         ages=arguments.ages,
         embedded=arguments.path is None,
@@ -34,11 +36,10 @@ def run(arguments: Namespace) -> None:
         for one in fits
     ]
     table = pd.concat(tables, ignore_index=True)
-    tell(
-        dict.fromkeys(
-            [f"Data: {census.title}.", *census.notes, *(note for one in fits for note in one.notes)]
-        )
-    )
+    # A trouble that is some row's status is explained below; one that is outranked stays a note.
+    shown = tuple(f"{MARRIAGE_STATUS[status]}." for status in set(table["status"]) - {"ok"})
+    notes = [note for one in fits for note in one.notes if not note.endswith(shown)]
+    tell([f"Data: {census.title}.", *census.notes, *notes])
     explain(table["status"], MARRIAGE_STATUS, "row")
     if "smam" in table and table["smam"].isna().any():
         tell(

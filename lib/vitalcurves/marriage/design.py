@@ -9,18 +9,23 @@ import pandas as pd
 from vitalcurves.datatypes.ages import Array
 from vitalcurves.datatypes.census import Census
 from vitalcurves.datatypes.errors import InputError, unknown_name
-from vitalcurves.marriage.nonparametric import middle
 
 USUAL_START = 14.0
+_EARLIEST_USUAL_START = 10.0
 _MOST_COLUMNS = 150
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """The cells above the start age, and the covariates coded with one row for each group."""
+    """The cells that end above the start age, and the covariates coded with one row for each group.
+
+    A cell's `age` is the middle of its part above the start. It orders cells and places knots; the
+    likelihood averages over the whole class.
+    """
 
     cells: pd.DataFrame
     start: float
+    start_is_given: bool
     coded: Array
     names: list[str]
     notes: tuple[str, ...]
@@ -59,30 +64,38 @@ def _code(census: Census, factors: Sequence[str]) -> tuple[pd.DataFrame, list[st
     return pd.DataFrame(columns, groups.index, dtype=float), notes
 
 
-def design_for(census: Census, start: float | None, factors: Sequence[str]) -> Design:
-    cells = census.cells.assign(age=middle(census.cells), group=census.group_of_cell)
+def _start_age(census: Census, given: float | None) -> float:
+    cells = census.cells
     wed = cells[cells["married"] > 0]
     if wed.empty or np.allclose(cells["married"], cells["total"], rtol=1e-12):
         who = "nobody" if wed.empty else "everybody"
         raise InputError(
             f"{census.origin}: {who} has married, so there is no age at marriage to estimate."
         )
-    if start is None:
-        start = min(USUAL_START, np.ceil(wed["age"].min()) - 1)
-    if not 0 <= start < np.inf:
-        raise InputError(f"The start age must be zero or more, not {start:g}.")
-    if (wed["age"] <= start).any():
-        youngest = wed.loc[wed["age"].idxmin()]
+    youngest = wed.loc[wed["upper"].idxmin()]
+    if given is None:
+        # In a class such as 0-14, the married are near its top.
+        middle = max((youngest["lower"] + youngest["upper"]) / 2, _EARLIEST_USUAL_START + 1)
+        return min(USUAL_START, np.ceil(min(middle, youngest["upper"])) - 1)
+    if not 0 <= given < np.inf:
+        raise InputError(f"The start age must be zero or more, not {given:g}.")
+    if youngest["upper"] <= given:
         raise InputError(
             f"{census.origin}, line {youngest['line']:.0f}: someone aged {youngest['lower']:g} has "
-            f"married, below the start age of {start:g}. Lower --start-age."
+            f"married, below the start age of {given:g}. Lower --start-age."
         )
-    notes = [f"Time runs from age {start:g}."]
-    if (cells["age"] <= start).any():
+    return float(given)
+
+
+def design_for(census: Census, start_age: float | None, factors: Sequence[str]) -> Design:
+    start, cells, notes = _start_age(census, start_age), census.cells, []
+    age = (cells["lower"].clip(lower=start) + cells["upper"]) / 2
+    too_young = cells["upper"] <= start
+    if too_young.any():
         notes.append(
-            f"{cells['n'][cells['age'] <= start].sum():,.0f} younger people, all single, are left out."
+            f"{cells['n'][too_young].sum():,.0f} people under {start:g}, all single, are left out."
         )
-    cells = cells[cells["age"] > start].reset_index(drop=True)
+    cells = cells.assign(age=age, group=census.group_of_cell)[~too_young].reset_index(drop=True)
     coded, coding_notes = _code(census, factors)
     present = coded.to_numpy()[cells["group"].unique()]
     if (
@@ -94,4 +107,5 @@ def design_for(census: Census, start: float | None, factors: Sequence[str]) -> D
             f"{census.origin}: the effects of {', '.join(census.by)} cannot be told apart: one "
             "follows from the others, or a category has nobody above the start age."
         )
-    return Design(cells, float(start), coded.to_numpy(), list(coded), (*notes, *coding_notes))
+    notes += coding_notes
+    return Design(cells, start, start_age is not None, coded.to_numpy(), list(coded), tuple(notes))

@@ -22,26 +22,7 @@ def fit_marriage(
     method: str = "ml",
     seed: int = 0,
 ) -> MarriageFit:
-    """Regress the share ever married on age and on the census's covariates.
-
-    Parameters
-    ----------
-    census : Census
-        From `load_census` or `Census.from_counts`.
-    model : {"mixture", "steps", "weibull", "spline", "coale-mcneil"}
-    start_age : float, optional
-        Time runs from here to the middle of each class. By default 14, or lower if someone
-        younger has married.
-    link : {"cloglog", "logit"}
-        For the steps and spline models.
-    classes : list of float, optional
-        The exact ages between the classes of the steps model. By default, every fifth to 45.
-    factors : list of str
-        Numeric covariates to take as categories. Text always is.
-    method : {"ml", "mcmc"}
-        MCMC is for the mixture and Coale-McNeil models.
-    seed : int
-    """
+    """See `vitalcurves.fit_marriage`, which also takes DataFrames and warns."""
     choices = {
         "model": (model, MARRIAGE_MODELS),
         "link": (link, LINKS),

@@ -1,6 +1,5 @@
 """The binomial likelihood of a model: its maximum, its curvature and its profiles."""
 
-import warnings
 from collections.abc import Callable
 from functools import cached_property
 
@@ -9,6 +8,7 @@ from scipy.optimize import brentq
 from scipy.special import xlog1py, xlogy
 
 from vitalcurves.datatypes.ages import Array
+from vitalcurves.marriage.class_means import nodes_for
 from vitalcurves.marriage.models import Model, predictors_of
 
 # From rows of parameters to one number for each.
@@ -30,8 +30,12 @@ def gradient(quantity: Quantity, params: Array) -> Array:
 class Likelihood:
     def __init__(self, model: Model) -> None:
         design = model.design
-        self.model, self.age, self.cells = model, design.age, design.cells
+        self.model, self.cells = model, design.cells
+        # At the cells' middles, for the scale of each term.
         self.blocks = model.blocks(design.age, design.covariates)
+        lower, upper = (design.cells[end].to_numpy(float) for end in ("lower", "upper"))
+        self.nodes = nodes_for(lower, upper, model.onset, model.breaks())
+        self._at_nodes = model.blocks(self.nodes.age, design.covariates[self.nodes.cell])
         self.married, self.total = (design.cells[name].to_numpy() for name in ("married", "total"))
         self.single = np.maximum(self.total - self.married, 0)
         self.saturated = self.by_cell((self.married / self.total).clip(max=1))
@@ -40,7 +44,9 @@ class Likelihood:
         self.reach = np.where(np.ptp(columns, axis=0) > 1e-9, np.ptp(columns, axis=0), 1)
 
     def fitted(self, params: Array) -> Array:
-        return self.model.join(predictors_of(self.blocks, params), self.age).clip(_EDGE, 1 - _EDGE)
+        """The mean of F over each cell's ages."""
+        heights = self.model.join(predictors_of(self._at_nodes, params), self.nodes.age)
+        return self.nodes.mean(heights).clip(_EDGE, 1 - _EDGE)
 
     def by_cell(self, shares: Array) -> Array:
         """The log-likelihood of each cell's persons, with no binomial coefficient."""
@@ -48,15 +54,15 @@ class Likelihood:
 
     def _slopes(self, params: Array) -> Array:
         """The derivative of each cell's share in each parameter."""
-        predictors, parts = predictors_of(self.blocks, params), []
-        for place, block in enumerate(self.blocks):
+        predictors, parts = predictors_of(self._at_nodes, params), []
+        for place, block in enumerate(self._at_nodes):
             up, down = (
                 self.model.join(
-                    [eta + step * (k == place) for k, eta in enumerate(predictors)], self.age
+                    [eta + step * (k == place) for k, eta in enumerate(predictors)], self.nodes.age
                 )
                 for step in (1e-5, -1e-5)
             )
-            parts.append(block * ((up - down) / 2e-5)[:, None])
+            parts.append(self.nodes.mean(block.T * (up - down) / 2e-5).T)
         return np.hstack(parts)
 
     def deviance(self, params: Array) -> float:
@@ -99,26 +105,9 @@ class Likelihood:
                 break
         return params
 
-    def _by_statsmodels(self) -> Array:
-        from statsmodels.genmod import families
-        from statsmodels.genmod.generalized_linear_model import GLM
-
-        link = families.links.Logit() if self.model.link == "logit" else families.links.CLogLog()
-        shares = (self.married / self.total).clip(max=1)
-        # Separation is reported term by term, from the curvature.
-        with warnings.catch_warnings(action="ignore"):
-            glm = GLM(shares, self.blocks[0], families.Binomial(link), var_weights=self.total)
-            return glm.fit(tol=1e-10).params
-
     @cached_property
     def best(self) -> Array:
-        found = [self._maximise(start) for start in self.model.starts()]
-        best = min(found, key=self.deviance)
-        if not self.model.is_glm:
-            return best
-        # Under separation IRLS can overshoot and never recover; the damped search cannot.
-        glm = self._by_statsmodels()
-        return glm if self.deviance(glm) <= self.deviance(best) + 1e-6 else best
+        return min((self._maximise(start) for start in self.model.starts()), key=self.deviance)
 
     @cached_property
     def covariances(self) -> tuple[Array, Array]:
@@ -138,6 +127,10 @@ class Likelihood:
             )
         scale = np.outer(self.reach, self.reach)
         return inverse / scale, sandwich / scale
+
+    def standard_error(self, quantity: Quantity) -> float:
+        slope = gradient(quantity, self.best)
+        return float(np.sqrt(np.maximum(slope @ self.covariances[1] @ slope, 0)))
 
     def profile(self, quantity: Quantity, unit: float = 1.0) -> tuple[float, float]:
         """A 95% interval. An end that is not found within 25 `unit`s of zero, or of the estimate, is infinite."""

@@ -30,7 +30,7 @@ def sample(likelihood: Likelihood, seed: int) -> Array:
     effect = (cells["married_squares"] + cells["single_squares"]).sum() / cells["total"].sum()
 
     def log_posterior(points: Array) -> Array:
-        blocks = np.array_split(points, 1 + len(points) * len(cells) // 200_000)
+        blocks = np.array_split(points, 1 + len(points) * len(likelihood.nodes.age) // 200_000)
         data = np.concatenate(
             [likelihood.by_cell(likelihood.fitted(block)).sum(axis=1) for block in blocks]
         )

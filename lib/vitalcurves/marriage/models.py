@@ -1,10 +1,11 @@
 """The five models of F, the share ever married. Each joins one or more linear predictors."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
-from scipy.interpolate import BSpline
+from scipy.interpolate import BSpline, CubicSpline
 from scipy.special import expit, gammaincc, gammainccinv, gammaln, logit
 
 from vitalcurves.datatypes.ages import Array
@@ -16,17 +17,30 @@ LINKS = {"cloglog": lambda eta: -np.expm1(-np.exp(np.minimum(eta, 30))), "logit"
 _LAST_AGE = 50
 
 
+def coale_mcneil(score: Array) -> Array:
+    """The standard schedule, at an age in standard deviations from its mean."""
+    return gammaincc(SHAPE, np.exp(np.minimum(-RATE * (score + SHIFT), 30)))
+
+
 class Model:
     """Parameters come one set to a row, so that many sets are evaluated at once."""
 
     terms: list[str]
-    is_glm = False
-    # Whether the first predictor is the log odds of ever marrying.
-    is_mixture = False
+    fewest_ages = 2
+    takes_any_link = False
+    everybody_marries = False
+    # The terms of the first predictor, if that is the log odds of ever marrying.
+    ever: Sequence[str] = ()
 
     def __init__(self, design: Design, link: str, classes: Sequence[float] | None) -> None:
         self.design, self.link = design, link
         self.oldest = float(design.cells["upper"].max())
+        # F is zero up to here.
+        self.onset = design.start
+
+    @property
+    def is_mixture(self) -> bool:
+        return bool(self.ever)
 
     def blocks(self, age: Array, covariates: Array) -> list[Array]:
         """The design matrix of each predictor."""
@@ -45,9 +59,25 @@ class Model:
     def floor(self) -> Array:
         return np.full(len(self.terms), -np.inf)
 
+    def may_vanish(self) -> np.ndarray:
+        """The terms that the curve can do without, so that a flat likelihood in them is no fault."""
+        return np.zeros(len(self.terms), dtype=bool)
+
+    def breaks(self) -> Array:
+        """The ages at which F has a jump or a corner."""
+        return np.empty(0)
+
+    def broad_classes(self, age: Array) -> np.ndarray:
+        """The classes in which the model should match the data."""
+        return age // 5
+
+    def guesses_youngest_marriages(self, youngest: float) -> bool:
+        """Whether F below the youngest age observed comes from a start age that nobody chose."""
+        return not self.design.start_is_given
+
     def share(self, params: Array, age: Array, covariates: Array) -> Array:
-        begun = age > self.design.start
-        age = np.where(begun, age, self.design.start + 1)
+        begun = age > self.onset
+        age = np.where(begun, age, self.onset + 1)
         blocks = self.blocks(age, np.broadcast_to(covariates, (len(age), covariates.shape[-1])))
         return begun * self.join(predictors_of(blocks, params), age)
 
@@ -59,12 +89,26 @@ def predictors_of(blocks: Sequence[Array], params: Array) -> list[Array]:
     ]
 
 
+@lru_cache(maxsize=8)
+def _from_means_to_heights(edges: tuple[float, ...]) -> tuple[Array, Array, Array]:
+    """Fine ages, and the matrix and offset that give a curve from 0 to 1 there from its class means.
+
+    The curve is the slope of a cubic spline through the years lived in marriage.
+    """
+    ages, classes = np.linspace(edges[0], edges[-1], 241), len(edges) - 1
+    years = np.tri(classes + 1, classes, -1) * np.diff(edges)
+    matrix = CubicSpline(edges, years, bc_type="clamped")(ages, 1)
+    offset = CubicSpline(edges, np.zeros(classes + 1), bc_type=((1, 0), (1, 1)))(ages, 1)
+    return ages, matrix.T, offset
+
+
 def _summaries_of_curve(shares: Array, edges: Array) -> Array:
-    """From F in each interval between `edges`. Those single in the last one never marry."""
+    """From the mean of F between each two `edges`. Those single in the last interval never marry."""
     ever = shares[:, -1].clip(1e-12, 1 - 1e-12)
     timing = np.minimum(shares / ever[:, None], 1)
-    ages = np.r_[edges[0], (edges[1:] + edges[:-1]) / 2]
-    median = [np.interp(0.5, np.maximum.accumulate(np.r_[0, row]), ages) for row in timing]
+    ages, matrix, offset = _from_means_to_heights(tuple(edges.tolist()))
+    heights = np.maximum.accumulate(timing @ matrix + offset, axis=1)
+    median = [np.interp(0.5, row, ages) for row in heights]
     return np.c_[logit(ever), np.log(edges[-1] - timing @ np.diff(edges)), np.log(median)]
 
 
@@ -77,22 +121,37 @@ def _weibull_ages(start: float, level: Array, slope: Array) -> Array:
 class Steps(Model):
     """A free level for each age class. A class with nobody in it joins its neighbour."""
 
-    is_glm = True
+    takes_any_link = True
 
     def __init__(self, design: Design, link: str, classes: Sequence[float] | None) -> None:
         super().__init__(design, link, classes)
-        usual = np.arange(5, _LAST_AGE, 5.0)
-        limits = np.unique(usual if classes is None else np.asarray(classes, dtype=float))
+        limits = np.unique(self._usual_limits() if classes is None else classes)
         occupied = np.unique(np.searchsorted(limits, design.age, "right"))
         youngest = max(design.start, design.cells["lower"].min())
         self.edges = np.r_[
             youngest, limits[occupied[1:] - 1], max(self.oldest, design.age.max() + 0.5)
         ]
         self.terms = [*(f"age_{a:g}_to_{b:g}" for a, b in pairwise(self.edges)), *design.names]
+        self.onset = max(design.start, youngest - 1e-9)
+
+    def _usual_limits(self) -> list[float]:
+        """Every fifth year, moved down where it would cut a class of the data in two."""
+        lower, upper = (self.design.cells[end].to_numpy() for end in ("lower", "upper"))
+        return [
+            lower[(lower < age) & (age < upper)].min(initial=age) for age in range(5, _LAST_AGE, 5)
+        ]
+
+    def breaks(self) -> Array:
+        return self.edges[1:-1]
+
+    def broad_classes(self, age: Array) -> np.ndarray:
+        return np.searchsorted(self.breaks(), age, "right")
+
+    def guesses_youngest_marriages(self, youngest: float) -> bool:
+        return not self.design.start_is_given or self.design.start < youngest
 
     def blocks(self, age: Array, covariates: Array) -> list[Array]:
-        place = np.searchsorted(self.edges[1:-1], age, "right")
-        return [np.c_[np.eye(len(self.edges) - 1)[place], covariates]]
+        return [np.c_[np.eye(len(self.edges) - 1)[self.broad_classes(age)], covariates]]
 
     def summarise(self, params: Array, covariates: Array) -> Array:
         middles = (self.edges[1:] + self.edges[:-1]) / 2
@@ -102,7 +161,7 @@ class Steps(Model):
 class Weibull(Model):
     """A straight line in log time: everybody marries in the end."""
 
-    is_glm = True
+    everybody_marries = True
 
     def __init__(self, design: Design, link: str, classes: Sequence[float] | None) -> None:
         super().__init__(design, link, classes)
@@ -121,14 +180,13 @@ class Weibull(Model):
 class Spline(Model):
     """Cubic I-splines in log time, whose coefficients cannot be negative, so that F cannot fall."""
 
+    fewest_ages = 4
+    takes_any_link = True
+
     def __init__(self, design: Design, link: str, classes: Sequence[float] | None) -> None:
         super().__init__(design, link, classes)
         times = np.log(np.unique(design.age) - design.start)
-        inner = (
-            np.quantile(times, [0.2, 0.5])
-            if len(times) >= 12
-            else np.median(times)[None][: len(times) // 7]
-        )
+        inner = np.quantile(times, [0.2, 0.5]) if len(times) >= 7 else np.empty(0)
         knots = np.r_[[times[0]] * 4, inner, [times[-1]] * 4]
         self.rises = len(knots) - 5
         self.basis = BSpline(knots, np.tri(self.rises + 1), 3)
@@ -146,6 +204,12 @@ class Spline(Model):
     def floor(self) -> Array:
         return np.r_[-np.inf, np.zeros(self.rises), np.full(len(self.design.names), -np.inf)]
 
+    def may_vanish(self) -> np.ndarray:
+        return np.isfinite(self.floor())
+
+    def breaks(self) -> Array:
+        return self.design.age.max(keepdims=True)
+
     def summarise(self, params: Array, covariates: Array) -> Array:
         stop = _LAST_AGE if self.design.start + 10 < _LAST_AGE < self.oldest else self.oldest
         edges = np.linspace(self.design.start, stop, 241)
@@ -157,7 +221,7 @@ class Spline(Model):
 class Mixture(Model):
     """A logistic regression for whether a person ever marries, and a Weibull one for when."""
 
-    is_mixture = True
+    fewest_ages = 3
 
     def __init__(self, design: Design, link: str, classes: Sequence[float] | None) -> None:
         super().__init__(design, link, classes)
@@ -191,11 +255,18 @@ class Mixture(Model):
 
 
 class CoaleMcNeil(Mixture):
-    """One standard schedule, moved and stretched, in Rodríguez and Trussell's (1980) form."""
+    """One standard schedule, moved and stretched, in Rodríguez and Trussell's (1980) form.
+
+    The schedule has its own beginning, so the start age plays no part in it.
+    """
 
     def __init__(self, design: Design, link: str, classes: Sequence[float] | None) -> None:
         super().__init__(design, link, classes)
         self.terms = [*self.ever, "mean_age", *design.names, "log_sd"]
+        self.onset = 0.0
+
+    def guesses_youngest_marriages(self, youngest: float) -> bool:
+        return False
 
     def blocks(self, age: Array, covariates: Array) -> list[Array]:
         linear = np.c_[np.ones(len(age)), covariates]
@@ -203,8 +274,7 @@ class CoaleMcNeil(Mixture):
 
     def join(self, predictors: Sequence[Array], age: Array) -> Array:
         ever, mean, log_sd = predictors
-        standard = (age - mean) * np.exp(-log_sd.clip(-20, 20))
-        return expit(ever) * gammaincc(SHAPE, np.exp(np.minimum(-RATE * (standard + SHIFT), 30)))
+        return expit(ever) * coale_mcneil((age - mean) * np.exp(-log_sd.clip(-20, 20)))
 
     def starts(self) -> list[Array]:
         none, spread = np.zeros(len(self.design.names)), np.log(np.ptp(self.design.age) / 5)
@@ -233,11 +303,12 @@ MARRIAGE_MODELS: dict[str, type[Model]] = {
 
 
 def build_model(name: str, design: Design, link: str, classes: Sequence[float] | None) -> Model:
-    if link != "cloglog" and name not in ("steps", "spline"):
+    kind = MARRIAGE_MODELS[name]
+    if link != "cloglog" and not kind.takes_any_link:
         raise InputError("The logit link goes with the steps and spline models.")
-    ages, needed = len(np.unique(design.age)), {"steps": 2, "weibull": 2, "spline": 4}.get(name, 3)
+    ages, needed = len(np.unique(design.age)), kind.fewest_ages
     if ages < needed:
         raise InputError(
             f"The {name} model needs at least {needed} ages above the start age, and there are {ages}."
         )
-    return MARRIAGE_MODELS[name](design, link, classes)
+    return kind(design, link, classes)

@@ -2,32 +2,31 @@
 
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import expit
 from scipy.stats import chi2
 
 from vitalcurves.datatypes.ages import Array
 from vitalcurves.datatypes.census import Census
-from vitalcurves.datatypes.errors import InputError
+from vitalcurves.datatypes.display import as_html
+from vitalcurves.datatypes.errors import InputError, status_notes
 from vitalcurves.inference.chain_diagnostics import has_converged, rhat_and_ess
-from vitalcurves.marriage.likelihood import Likelihood, Quantity
+from vitalcurves.marriage.groups import SUMMARIES, Group, estimate
+from vitalcurves.marriage.likelihood import Likelihood
 from vitalcurves.marriage.nonparametric import smam
+from vitalcurves.marriage.statuses import MARRIAGE_STATUS, gravest
 
-MARRIAGE_STATUS = {
-    "nobody-married": "nobody has married, so there is no age at marriage",
-    "everybody-married": "everybody has married, so the marriages came before the ages observed",
-    "not-converged": "the chains have an R-hat over 1.01 or an effective size under 400",
-    "no-rise": "the share married does not rise with age, so the model does not apply",
-    "too-old": "nearly all the marriages came before the youngest age observed",
-    "never-or-late": "the ages observed cannot separate never marrying from marrying late",
-    "separated": "a class or group is all single or all married, so a coefficient has no finite estimate",
-}
-_SUMMARIES = ["never_married", "mean_age", "median_age"]
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _MOST_GROUPS = 500
 _FLAT = 30
+# Troubles that put every coefficient in doubt, if the groups that have one hold enough of the people.
+_SHARED = {"no-rise", "too-old", "postponed", "never-or-late", "implausible", "poor-fit"}
+_ENOUGH_PEOPLE = 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,6 +37,18 @@ class MarriageFit:
     ----------
     draws : array or None
         After MCMC, indexed by chain, draw and term.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> fit = vc.fit_marriage(vc.load_census(by="urban"), "coale-mcneil")
+    >>> fit.status
+    'ok'
+    >>> fit.predict([20, 30]).round(2)
+          not urban  urban
+    age
+    20.0       0.14   0.18
+    30.0       0.64   0.70
     """
 
     census: Census
@@ -54,47 +65,26 @@ class MarriageFit:
     @property
     def loglik(self) -> float:
         """The highest log-likelihood, of persons and not of counts."""
-        return float(self._by_cell.sum())
+        return float(self._cells["loglik"].sum())
 
     @property
     def aic(self) -> float:
         return 2 * len(self.params) - 2 * self.loglik
 
     @cached_property
-    def _by_cell(self) -> Array:
-        return self._likelihood.by_cell(self._likelihood.fitted(self._likelihood.best))
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What was assumed, and a warning if the model misses the data by more than chance."""
+    def _cells(self) -> pd.DataFrame:
         found = self._likelihood
-        notes, shares = found.model.design.notes, found.fitted(found.best)
-        variance = (
-            (found.cells["married_squares"] + found.cells["single_squares"]) * shares * (1 - shares)
-        )
-        sizeable = variance > 1
-        pearson = ((found.married - found.total * shares) ** 2 / variance)[sizeable].sum()
-        spare = sizeable.sum() - len(found.best)
-        if spare > 0 and pearson > max(2 * spare, chi2.isf(0.001, spare)):
-            notes += (
-                f"The {self.model} model misses the data by more than chance (dispersion "
-                f"{pearson / spare:.1f}), so its intervals are too narrow.",
-            )
-        return notes
+        shares = found.fitted(found.best)
+        return found.cells.assign(fitted=shares, loglik=found.by_cell(shares))
 
-    def predict(self, ages: ArrayLike) -> pd.DataFrame:
-        """The share ever married at these exact ages, with a column for each group."""
-        model, exact = self._likelihood.model, np.asarray(ages, dtype=float)
-        curves = [model.share(self.params.to_numpy(), exact, row) for row in model.design.coded]
-        return pd.DataFrame(np.transpose(curves), pd.Index(exact, name="age"), self.census.labels)
-
-    def _estimate(self, quantity: Quantity, unit: float, intervals: bool) -> Array:
-        """The value, and the low and high ends."""
-        if self.draws is not None:
-            values = quantity(self.draws.reshape(-1, self.draws.shape[-1]))
-            return np.quantile(values, [0.5, 0.025, 0.975])
-        ends = self._likelihood.profile(quantity, unit) if intervals else (np.nan, np.nan)
-        return np.r_[quantity(self._likelihood.best[None]), ends]
+    @cached_property
+    def _groups(self) -> list[Group]:
+        """None are made where a continuous covariate puts nearly everyone in a group of their own."""
+        coded, cells = self._likelihood.model.design.coded, self._cells
+        return [
+            Group(self._likelihood, self.draws, covariates, cells[cells["group"] == place])
+            for place, covariates in enumerate(coded if len(coded) <= _MOST_GROUPS else [])
+        ]
 
     @cached_property
     def _rhat_and_ess(self) -> tuple[Array, Array]:
@@ -102,109 +92,153 @@ class MarriageFit:
         return rhat_and_ess(np.moveaxis(np.asarray(self.draws), 2, 0))
 
     @cached_property
-    def _unbounded(self) -> np.ndarray:
-        """Terms along which the likelihood is flat."""
-        found = self._likelihood
-        rise = np.char.startswith(found.model.terms, "rise_")
-        return (
-            np.sqrt(np.diag(found.covariances[0])) * found.reach
-            > _FLAT * (1 + np.abs(found.best) / 10)
-        ) & ~rise
+    def _troubles(self) -> list[frozenset[str]]:
+        """Of each group, or of all the cells as one if there are too many groups."""
+        found, converged = self._likelihood, True
+        if self.draws is not None:
+            converged = bool(has_converged(*self._rhat_and_ess).all())
+        typical = np.average(found.model.design.covariates, axis=0, weights=found.total)
+        groups = self._groups or [Group(found, self.draws, typical, self._cells)]
+        return [group.troubles | (set() if converged else {"not-converged"}) for group in groups]
 
-    def coefficients(self) -> pd.DataFrame:
-        """One row per `term`. One with no finite estimate has an empty `estimate` and `se`."""
+    @property
+    def status(self) -> str:
+        """``ok``, or the gravest trouble in any group. `notes` explains them all."""
+        return gravest(frozenset().union(*self._troubles))
+
+    def _dispersion_note(self) -> list[str]:
+        cells = self._cells
+        shares, squares = cells["fitted"], cells["married_squares"] + cells["single_squares"]
+        variance = squares * shares * (1 - shares)
+        sizeable = variance > 1
+        pearson = ((cells["married"] - cells["total"] * shares) ** 2 / variance)[sizeable].sum()
+        spare = sizeable.sum() - len(self._likelihood.best)
+        if spare <= 0 or pearson <= max(2 * spare, chi2.isf(0.001, spare)):
+            return []
+        return [
+            f"The {self.model} model misses the data by more than chance (dispersion "
+            f"{pearson / spare:.1f}), so its intervals are too narrow."
+        ]
+
+    @cached_property
+    def _cautions(self) -> tuple[str, ...]:
+        """The notes that a user should be warned of."""
+        troubles = [status for found in self._troubles for status in sorted(found)]
+        explained = status_notes(troubles, MARRIAGE_STATUS, "group")
+        return (*self._likelihood.model.design.notes, *self._dispersion_note(), *explained)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed, and every trouble found, including those that `status` ranks lower."""
+        return (f"Time runs from age {self._likelihood.model.design.start:g}.", *self._cautions)
+
+    def predict(self, ages: ArrayLike | None = None) -> pd.DataFrame:
+        """The share ever married at exact ages, by default each birthday, with a column for each group."""
+        model, params = self._likelihood.model, self.params.to_numpy()
+        if ages is None:
+            ages = np.arange(np.floor(model.design.start), np.ceil(model.oldest) + 1)
+        try:
+            exact = np.asarray(ages, dtype=float).ravel()
+        except (TypeError, ValueError):
+            raise InputError("predict takes exact ages as numbers, such as [20, 25.5].") from None
+        if not np.isfinite(exact).all():
+            raise InputError("An age to predict at is missing or infinite.")
+        curves = [model.share(params, exact, row) for row in model.design.coded]
+        return pd.DataFrame(np.transpose(curves), pd.Index(exact, name="age"), self.census.labels)
+
+    def _statuses_by_likelihood(self, unbounded: np.ndarray) -> list[str]:
+        """Of each term on its own."""
+        found = self._likelihood
+        seen = frozenset().union(*self._troubles) & {"never-or-late", "at-bound"}
+        about_ever = np.arange(len(unbounded)) < len(found.model.ever)
+        runaway = np.where(about_ever & bool(seen), gravest(seen), "separated")
+        on_floor = np.where(found.best <= found.model.floor(), "at-bound", "ok")
+        return np.where(unbounded, runaway, on_floor).tolist()
+
+    def _shared_troubles(self) -> set[str]:
+        people = np.array([group.cells["total"].sum() for group in self._groups] or [1])
+
+        def share_with(status: str) -> float:
+            return np.average([status in found for found in self._troubles], weights=people)
+
+        shared = {status for status in _SHARED if share_with(status) >= _ENOUGH_PEOPLE}
+        return shared | {"separated"} if share_with("separated") == 1 else shared
+
+    @cached_property
+    def _coefficients(self) -> pd.DataFrame:
         found = self._likelihood
         rows = [
-            self._estimate(partial(np.take, indices=k, axis=1), 1 / reach, True)
+            estimate(found, self.draws, partial(np.take, indices=k, axis=1), 1 / reach, True)
             for k, reach in enumerate(found.reach)
         ]
         table = pd.DataFrame(rows, columns=["estimate", "low", "high"])
         table.insert(0, "term", found.model.terms)
-        if self.draws is not None:
+        if self.draws is None:
+            spread = np.sqrt(np.diag(found.covariances[0])) * found.reach
+            unbounded = (spread > _FLAT * (1 + np.abs(found.best) / 10)) & ~found.model.may_vanish()
+            table.insert(2, "se", np.sqrt(np.diag(found.covariances[1])))
+            table.loc[unbounded, ["estimate", "se"]] = np.nan
+            table["low"] = np.maximum(table["low"], found.model.floor())
+            own = self._statuses_by_likelihood(unbounded)
+        else:
             table.insert(2, "se", self.draws.std(axis=(0, 1)))
-            rhat, ess = self._rhat_and_ess
-            return table.assign(
-                rhat=rhat, ess=ess, status=np.where(has_converged(rhat, ess), "ok", "not-converged")
+            table["rhat"], table["ess"] = self._rhat_and_ess
+            own = np.where(has_converged(*self._rhat_and_ess), "ok", "not-converged").tolist()
+        shared = self._shared_troubles()
+        return table.assign(status=[gravest({status, *shared}) for status in own])
+
+    def coefficients(self) -> pd.DataFrame:
+        """One row per `term`. One with no finite estimate has an empty `estimate` and `se`."""
+        return self._coefficients.copy()
+
+    def conf_int(self) -> pd.DataFrame:
+        """The `low` and `high` end of each of `params`."""
+        return self._coefficients.set_index("term")[["low", "high"]]
+
+    def _by_group(self, intervals: bool) -> pd.DataFrame:
+        if not self._groups:
+            raise InputError(
+                f"{self.census.origin}: the covariates make {len(self.census.groups):,} groups, and at "
+                f"most {_MOST_GROUPS} are summarised. Round them, or ask for the coefficients "
+                "(--coefficients)."
             )
-        table.insert(2, "se", np.sqrt(np.diag(found.covariances[1])))
-        table.loc[self._unbounded, ["estimate", "se"]] = np.nan
-        table["low"] = np.maximum(table["low"], found.model.floor())
-        about_ever = table["term"].str.startswith("ever_") & found.model.is_mixture
-        flags = np.where(about_ever, "never-or-late", "separated")
-        return table.assign(status=np.where(self._unbounded, flags, "ok"))
+        rows = [group.summaries(intervals) for group in self._groups]
+        people = self.census.groups.assign(n=[group.cells["n"].sum() for group in self._groups])
+        table = people.join(pd.DataFrame(rows, columns=SUMMARIES, dtype=float))
+        return table.assign(status=[gravest(found) for found in self._troubles])
 
-    def _group_row(
-        self, covariates: Array, cells: pd.DataFrame, intervals: bool
-    ) -> dict[str, object]:
-        model, married = self._likelihood.model, cells["married"].sum()
-        row: dict[str, object] = {
-            f"{name}{end}": np.nan for name in _SUMMARIES for end in ("", "_low", "_high")
-        }
-        if married == 0:
-            return row | {"status": "nobody-married"}
-        if np.isclose(married, cells["total"].sum(), rtol=1e-12):
-            return row | {"never_married": 0.0, "status": "everybody-married"}
-        params, oldest = self.params.to_numpy(), cells["upper"].max()
-        first, last = model.share(params, np.array([cells["age"].min(), oldest]), covariates)
-        if last <= first + 1e-3:
-            return row | {"status": "no-rise"}
-        single, wed = cells["total"] - cells["married"] > 1e-9, cells["married"] > 0
-        # If one age divides the single from the married, the likelihood has no peak to profile.
-        separated = cells["age"][single].max() <= cells["age"][wed].min()
-        intervals = intervals and not separated
-
-        def summary(place: int, points: Array) -> Array:
-            return model.summarise(points, covariates)[:, place]
-
-        ever, mean, median = (
-            self._estimate(partial(summary, k), unit, intervals)
-            for k, unit in enumerate([1, 0.05, 0.05])
-        )
-        never = expit(-ever)[[0, 2, 1]]
-        values = np.r_[
-            never, np.exp(np.where(np.r_[mean, median] > 50, np.inf, np.r_[mean, median]))
-        ]
-        # With no older people, the share who never marry rests on the curve's tail alone.
-        vague = self.model != "weibull" and oldest < 40 and last < 0.99
-        if model.is_mixture:
-            vague = vague or last < 0.95 * (1 - never[0]) or never[2] - never[1] > 0.3
-        converged = self.draws is None or has_converged(*self._rhat_and_ess).all()
-        troubles = {
-            "not-converged": not converged,
-            "separated": separated,
-            "too-old": first > 0.85 * last,
-            "never-or-late": vague,
-        }
-        status = next((name for name, found in troubles.items() if found), "ok")
-        return dict(zip(row, values, strict=True)) | {"status": status}
+    def summary(self) -> pd.DataFrame:
+        """For each group, the share who never marry, and the mean and median age of those who do."""
+        return self._by_group(True)
 
     def table(self, intervals: bool = True) -> pd.DataFrame:
-        """One row per group. The mean and median ages are of those who ever marry.
+        """The `summary`, with Hajnal's SMAM and measures of fit.
 
         `loglik` and `aic` are the whole model's, and `group_loglik` is the group's part.
         """
-        design = self._likelihood.model.design
-        if len(design.coded) > _MOST_GROUPS:
-            raise InputError(
-                f"{self.census.origin}: the covariates make {len(design.coded):,} groups, and at most "
-                f"{_MOST_GROUPS} are summarised. Round them, or ask for --coefficients."
-            )
-        rows = []
-        for group, covariates in enumerate(design.coded):
-            mine = (design.cells["group"] == group).to_numpy()
-            cells = design.cells[mine]
-            totals = {"n": cells["n"].sum(), "group_loglik": self._by_cell[mine].sum()}
-            rows.append(totals | self._group_row(covariates, cells, intervals))
-        found, classical = pd.DataFrame(rows), smam(self.census)
-        classical.insert(len(self.census.by), "n", found.pop("n"))
-        last = {
-            "loglik": self.loglik,
-            "group_loglik": found.pop("group_loglik"),
-            "aic": self.aic,
-            "model": self.model,
-            "status": found.pop("status"),
-        }
-        return classical.join(found).assign(**last)
+        own, classical = self._by_group(intervals), smam(self.census, judged=False)
+        classical.insert(len(self.census.by), "n", own["n"])
+        return classical.join(own[SUMMARIES]).assign(
+            loglik=self.loglik,
+            group_loglik=[group.cells["loglik"].sum() for group in self._groups],
+            aic=self.aic,
+            model=self.model,
+            status=own["status"],
+        )
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the fitted curves over the observed shares, for up to six of the largest groups."""
+        from vitalcurves.plots.marriage import draw_shares
+
+        model = self._likelihood.model
+        youngest = min(model.design.start, self._cells["age"].min())
+        return draw_shares(self.census, ax, self.predict(np.linspace(youngest, model.oldest, 400)))
 
     def __repr__(self) -> str:
-        return f"<{self.model} fit to {self.census.title}: log-likelihood {self.loglik:.1f}>"
+        return f"<{self.model} fit to {self.census.title}: log-likelihood {self.loglik:.1f}, {self.status}>"
+
+    def _repr_html_(self) -> str:
+        table = self.params.rename_axis("term").reset_index(name="estimate")
+        if self._groups:
+            table = self._by_group(False).dropna(axis=1, how="all")
+        return as_html(f"The {self.model} model of {self.census.describe()}", table, self.notes)

@@ -1,0 +1,165 @@
+"""Simulated censuses with a known truth: coverage of the mean age, and the postponement warning.
+
+Run with `coverage`, `postponement` or both (the default). Class means are taken by brute force
+from scipy's distributions, with none of the library's quadrature.
+"""
+
+import sys
+import warnings
+
+import numpy as np
+import pandas as pd
+from scipy import special, stats
+
+import vitalcurves as vc
+from vitalcurves.marriage.screening import shows_postponement
+
+CENSUSES = 200
+
+
+def coale_mcneil(mean, sd):
+    return lambda age: special.gammaincc(0.604, np.exp(-1.896 * ((age - mean) / sd + 0.805)))
+
+
+def weibull(mean, shape, start=14):
+    return stats.weibull_min(shape, start, (mean - start) / special.gamma(1 + 1 / shape)).cdf
+
+
+def censuses(curve, edges, people, count, generator, open_ended=False):
+    """`people` are spread evenly over the ages. The last class may be given as open."""
+    edges = np.asarray(edges, dtype=float)
+    widths = np.diff(edges)
+    shares = curve(edges[:-1, None] + widths[:, None] * np.arange(0.0005, 1, 0.001)).mean(axis=1)
+    totals = np.round(people * widths / widths.sum()).astype(int)
+    stated = np.r_[widths[:-1], np.inf] if open_ended else widths
+    for married in generator.binomial(totals, shares.clip(0, 1), (count, len(totals))):
+        yield vc.Census.from_counts(edges[:-1], married, totals, width=stated)
+
+
+def times(ever, timing):
+    return lambda age: ever * timing(age)
+
+
+def score(label, curve, mean, edges, model, generator, count=CENSUSES, open_ended=False, **options):
+    rows = pd.concat(
+        vc.fit_marriage(census, model, **options).summary()
+        for census in censuses(curve, edges, 7000, count, generator, open_ended)
+    )
+    covered, ok = rows.eval(f"mean_age_low < {mean} < mean_age_high"), rows["status"] == "ok"
+    flags = rows["status"][~ok].value_counts()
+    print(
+        f"{label:42}{model:13}{rows['mean_age'].mean() - mean:+7.2f}{covered.mean():8.0%}"
+        f"{(ok & ~covered).mean():12.0%}   "
+        + ", ".join(f"{k} {n / count:.0%}" for k, n in flags.items()),
+        flush=True,
+    )
+
+
+def coverage(generator):
+    print(f"{'7,000 women':42}{'model':13}{'bias':>7}{'covers':>8}{'ok, missed':>12}   statuses")
+    groups = range(15, 55, 5)
+    for mean, sd in (16, 2.5), (17.5, 3), (22, 4.5), (27, 5.5), (32, 6):
+        truth = times(0.95, coale_mcneil(mean, sd))
+        score(f"Coale-McNeil, mean {mean}", truth, mean, groups, "coale-mcneil", generator)
+    for mean in 17.5, 22, 30:
+        score(
+            f"mixture, mean {mean}",
+            times(0.9, weibull(mean, 2)),
+            mean,
+            groups,
+            "mixture",
+            generator,
+        )
+    for mean in 17.5, 25:
+        score(f"Weibull, mean {mean}", weibull(mean, 1.3), mean, groups, "weibull", generator)
+    early, late = times(0.9, weibull(20.5, 1.5, 17)), times(0.85, weibull(30, 2))
+    score(
+        "mixture, 15-19 straddles a start of 17",
+        early,
+        20.5,
+        groups,
+        "mixture",
+        generator,
+        start_age=17,
+    )
+    score(
+        "mixture, mean 30, open class 40+",
+        late,
+        30,
+        [*range(15, 45, 5), 75],
+        "mixture",
+        generator,
+        open_ended=True,
+    )
+    young = times(0.95, coale_mcneil(17.5, 3))
+    score(
+        "Coale-McNeil, mean 17.5, by MCMC",
+        young,
+        17.5,
+        groups,
+        "coale-mcneil",
+        generator,
+        60,
+        method="mcmc",
+    )
+    for mean, sd in (17.5, 3), (24, 5):
+        for model in "steps", "spline", "mixture":
+            truth = times(0.95, coale_mcneil(mean, sd))
+            score(
+                f"another model for Coale-McNeil, mean {mean}",
+                truth,
+                mean,
+                groups,
+                model,
+                generator,
+                100,
+            )
+
+
+def changing(delay, decline):
+    """Each year's cohort marries `delay` years later than the last, and `decline` fewer ever do."""
+
+    def curve(age):
+        younger = 55 - age
+        timing = coale_mcneil(23 + delay * younger, 4.5 + 0.3 * delay * younger)
+        return (0.95 - decline * younger) * timing(age)
+
+    return curve
+
+
+def postponement(generator):
+    two_peoples = coale_mcneil(20, 3.5), coale_mcneil(28, 6)
+    worlds = {
+        "no change: Coale-McNeil, mean 17.5": times(0.99, coale_mcneil(17.5, 3)),
+        "no change: Coale-McNeil, mean 25": times(0.9, coale_mcneil(25, 5)),
+        "no change: Coale-McNeil, mean 33": times(0.75, coale_mcneil(33, 8)),
+        "no change: Oderzo's town Weibull": stats.weibull_min(0.77, 18, 8.2).cdf,
+        "no change: log-logistic": times(0.9, stats.fisk(3, 14, 11).cdf),
+        "no change: two peoples": lambda age: 0.45 * sum(one(age) for one in two_peoples),
+        "no change: Botswana's rural Weibull": stats.weibull_min(1.39, 14, 18.7).cdf,
+        "later by 0.2 a year": changing(0.2, 0),
+        "later by 0.2, rarer by 0.25 points": changing(0.2, 0.0025),
+        "later by 0.2, rarer by 0.5 points": changing(0.2, 0.005),
+        "later by 0.2, rarer by 1 point": changing(0.2, 0.01),
+    }
+    sizes, groups = (4_000, 40_000, 1_000_000), range(15, 60, 5)
+    print(
+        f"{'Warned, with this many women of 15-54':40}" + "".join(f"{size:11,}" for size in sizes)
+    )
+    for name, curve in worlds.items():
+        warned = [
+            np.mean(
+                [
+                    shows_postponement(one.cells)
+                    for one in censuses(curve, groups, size, CENSUSES, generator)
+                ]
+            )
+            for size in sizes
+        ]
+        print(f"{name:40}" + "".join(f"{share:11.0%}" for share in warned), flush=True)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", vc.DataWarning)
+    for part in sys.argv[1:] or ["coverage", "postponement"]:
+        {"coverage": coverage, "postponement": postponement}[part](np.random.default_rng(0))

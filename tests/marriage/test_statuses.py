@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+
+import vitalcurves as vc
+from support import marriage_census, shared, standard_marriage
+
+GROUPS = np.arange(15, 60, 5)
+MODELS = ["steps", "weibull", "spline", "coale-mcneil", "mixture"]
+
+
+def changing(decline):
+    """Each year's cohort marries a fifth of a year later, and a share `decline` fewer ever do."""
+    return lambda age: standard_marriage(23 + 0.2 * (55 - age), 5, 0.95 - decline * (55 - age))(age)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_postponement_is_named_before_the_misfit_that_it_causes(model):
+    with pytest.warns(vc.DataWarning, match="postponed") as caught:
+        fit = vc.fit_marriage(marriage_census(changing(0.01), GROUPS), model)
+    assert len(caught) == 1
+    assert fit.status == fit.table(intervals=False)["status"][0] == "postponed"
+
+
+def test_coefficients_and_smam_carry_the_warning():
+    census = marriage_census(changing(0.01), GROUPS)
+    assert set(vc.fit_marriage(census).coefficients()["status"]) == {"postponed"}
+    assert vc.smam(census)["status"][0] == "postponed"
+
+
+def test_false_alarms_and_power():
+    generator = np.random.default_rng(0)
+
+    def warned(curve):
+        drawn = (marriage_census(curve, GROUPS, 5000, generator) for _ in range(30))
+        return np.mean([vc.smam(census)["status"][0] == "postponed" for census in drawn])
+
+    assert warned(standard_marriage(32, 7, 0.8)) <= 0.05
+    assert warned(changing(0.01)) >= 0.9
+
+
+def test_a_steady_shift_in_timing_is_another_cohorts_curve():
+    fit = vc.fit_marriage(marriage_census(changing(0), GROUPS), "coale-mcneil")
+    assert fit.status == "ok"
+    assert fit.params["mean_age"] == pytest.approx((23 + 0.2 * 55) / 1.2, abs=0.01)
+
+
+def test_italy_is_postponing_and_the_command_says_so_once(table_of):
+    table = table_of("marriage", shared("istat/POSAS_2019_it_Regioni.csv"))
+    assert table["status"].tolist() == ["postponed"]
+    assert table_of.notes.count("being postponed") == 1
+
+
+def test_marriages_before_the_youngest_class():
+    census = marriage_census(standard_marriage(16, 2.5), GROUPS)
+    assert vc.smam(census)["status"][0] == "too-old"
+    for model in ("steps", "mixture"):
+        row = vc.fit_marriage(census, model).table(intervals=False).iloc[0]
+        assert (row["status"], row["mean_age"] > 16.1) == ("too-old", True)
+
+
+def test_nobody_stays_single():
+    census = vc.Census.from_counts(GROUPS[:-1], [10, 60, 90, 99, 100, 100, 100, 100], 100, width=5)
+    fit = vc.fit_marriage(census)
+    assert fit.status == "at-bound"
+    assert fit.coefficients()["status"].tolist() == ["at-bound", "ok", "ok"]
+
+
+@pytest.mark.parametrize(("mean", "ever"), [(11, 0.9), (25, 0.1)])
+def test_values_that_no_population_has(mean, ever):
+    census = marriage_census(standard_marriage(mean, 2, ever), range(5, 55))
+    fit = vc.fit_marriage(census, "coale-mcneil")
+    assert any("implausible" in note for note in fit.notes)
+    assert fit.status == "implausible"
+
+
+def test_a_curve_that_cannot_level_off_fits_poorly():
+    census = marriage_census(standard_marriage(24, 5, 0.8), GROUPS)
+    assert vc.fit_marriage(census, "weibull").status == "poor-fit"
+    assert vc.fit_marriage(census, "coale-mcneil").status == "ok"
+
+
+def test_a_small_sample_is_not_a_poor_fit():
+    generator, curve = np.random.default_rng(0), standard_marriage(24, 5, 0.8)
+    drawn = (marriage_census(curve, GROUPS, 60, generator) for _ in range(20))
+    assert "poor-fit" not in {vc.fit_marriage(one, "coale-mcneil").status for one in drawn}
+
+
+def test_a_continuous_covariate_is_judged_as_one_group():
+    generator = np.random.default_rng(0)
+    age, income = generator.integers(15, 55, 8000), generator.normal(size=8000)
+    married = generator.random(8000) < standard_marriage(24 + income, 5, 0.9)(age + 0.5)
+    fit = vc.fit_marriage(vc.Census.from_counts(age, married, income=income), "coale-mcneil")
+    assert fit.status == "ok"
+    assert fit.params["income"] == pytest.approx(1, abs=0.35)
