@@ -37,8 +37,7 @@ from .curves.bayes.posterior import Posterior as Posterior
 from .curves.bayes.posterior import bayes as bayes, prior_curves as prior_curves
 
 # Total fertility from a census
-from .smallarea.estimates import small_area_tfr as small_area_tfr
-from .smallarea.validation import tfr_validation as tfr_validation
+from .api.areas import small_area_tfr as small_area_tfr, tfr_validation as tfr_validation
 
 # First marriage
 from .api.marriage import fit_marriage as fit_marriage, isotonic as isotonic, smam as smam

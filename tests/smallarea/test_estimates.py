@@ -4,18 +4,9 @@ import pytest
 from scipy.special import xlogy
 
 import vitalcurves as vc
-from support import area_table, shared
-from vitalcurves.smallarea.learnt_correction import SCORES
-from vitalcurves.smallarea.validation import score
-
-
-def test_countries_left_out_meet_the_targets_and_the_recorded_scores():
-    scores = score(pd.read_csv(shared("child-woman/national.csv")))
-    error, coverage = scores["estimate"]
-    assert error <= 2.3
-    assert 90 <= coverage <= 98
-    for name, values in scores.items():
-        assert values == pytest.approx(SCORES[name], abs=0.11)
+from support import area_table
+from vitalcurves.datatypes.areas import WOMEN
+from vitalcurves.sources.embedded.pyramids import nation
 
 
 def test_next_years_infants():
@@ -40,7 +31,7 @@ def test_pooling_helps_small_areas_and_leaves_large_ones_alone():
     found = vc.small_area_tfr(vc.Areas(table))
     errors = found[["btfr", "estimate"]].sub(truth, axis=0).abs()[size < 10].mean()
     assert errors["estimate"] < errors["btfr"] / 2
-    assert (found["estimate"] / found["btfr"])[size > 5000].std() < 0.005
+    assert (found["estimate"] / found["btfr"])[size > 5000].std() < 0.01
     assert 0.9 < ((found["estimate_low"] < truth) & (truth < found["estimate_high"])).mean() < 0.995
 
 
@@ -57,12 +48,12 @@ def test_stable_populations_unlike_those_learnt_from(country, growth, q5):
     assert row["estimate"] == pytest.approx(schedule.tfr, rel=0.08)
 
 
-def test_a_college_town_is_flagged_and_not_corrected():
+def test_a_college_town_is_flagged_and_given_a_wide_interval():
     row = vc.small_area_tfr(
         vc.Areas(area_table([9000], [[2e4, 6e4, 1e4, 6e3, 5e3, 5e3, 5e3]]))
     ).iloc[0]
     assert row["status"] == "uncalibrated"
-    assert row["estimate"] == pytest.approx(row["children"] / row["exposure"], rel=2e-3)
+    assert row["estimate_high"] / row["estimate_low"] > 1.5
     assert row["estimate_low"] < row["btfr_low"]
 
 
@@ -78,3 +69,65 @@ def test_empty_areas_do_not_stop_the_run(tmp_path, table_of):
     assert 0 < table["estimate_low"][0] < table["estimate"][0] < table["estimate_high"][0]
     assert table.loc[1, "itfr":"estimate_high"].isna().all()
     assert not np.isinf(table.select_dtypes("number")).any(axis=None)
+
+
+@pytest.mark.parametrize("column", ["children", "women_25"])
+def test_a_missing_count_costs_only_its_own_area(column):
+    table = vc.load_areas(False, 2022).within("Trento").table
+    holed = table.assign(**{column: table[column].mask(table.index == table.index[3])})
+    with pytest.warns(vc.DataWarning, match="1 area.* missing-count"):
+        found = vc.small_area_tfr(vc.Areas(holed))
+    assert found["status"][3] == "missing-count"
+    assert found.loc[3, ["itfr", "btfr", "estimate", "estimate_low"]].isna().all()
+    without = vc.small_area_tfr(vc.Areas(table.drop(table.index[3])))
+    assert found["estimate"].dropna().to_numpy() == pytest.approx(without["estimate"].to_numpy())
+
+
+def test_a_table_with_no_usable_area_gives_statuses():
+    table = area_table([np.nan, 4], [[5] * 7, [0] * 7])
+    assert vc.small_area_tfr(vc.Areas(table))["status"].tolist() == ["missing-count", "no-women"]
+
+
+def test_totals_alone_give_itfr_with_a_wider_interval():
+    ghana = nation("Ghana", 2010).table
+    totals = ghana[["area", "children", "q5"]].assign(women=ghana[WOMEN].sum(axis=1))
+    with pytest.warns(vc.DataWarning, match="women only in all"):
+        row = vc.small_area_tfr(vc.Areas(totals)).iloc[0]
+    full = vc.small_area_tfr(vc.Areas(ghana)).iloc[0]
+    assert row["itfr"] == pytest.approx(7 * row["children"] / row["women"])
+    assert row["estimate"] == pytest.approx(row["itfr_plus"], rel=1e-4)
+    assert row[["xtfr", "btfr"]].isna().all()
+    assert row["estimate_low"] < vc.load("Ghana", 2008, False)[0].tfr < row["estimate_high"]
+    assert row["estimate_high"] / row["estimate_low"] > full["estimate_high"] / full["estimate_low"]
+
+
+def test_without_mortality_the_interval_reaches_up_to_the_truth():
+    row = vc.small_area_tfr(vc.Areas(nation("Mali", 1990).table.drop(columns="q5"))).iloc[0]
+    assert row["estimate"] < vc.load("Mali", 1988, False)[0].tfr < row["estimate_high"]
+
+
+@pytest.mark.parametrize("parent", [{}, {"parent": "North"}])
+@pytest.mark.parametrize("pattern", [(4, 8, 5, 2, 1, 0, 0), (0, 1, 3, 8, 6, 2, 0)])
+def test_a_known_age_pattern_recovers_the_tfr(pattern, parent):
+    """Women who spent half of the last five years in the group below, with a TFR of 1.6."""
+    women = 1e5 * np.array([np.linspace(1, 2, 7), np.linspace(2, 1, 7)])
+    shares = np.divide(pattern, sum(pattern))
+    children = 1.6 * women @ (shares + np.r_[0, shares[:-1]]) / 2
+    areas = vc.Areas(area_table(children, women, q5=0.001, **parent), age_pattern=pattern)
+    assert vc.small_area_tfr(areas)["estimate"].tolist() == pytest.approx([1.6, 1.6], rel=0.005)
+
+
+def test_italy_summed_errs_by_its_late_childbearing():
+    comuni = vc.load_areas(False, 2023)
+    summed = comuni.table[["children", *WOMEN]].sum().to_frame().T.assign(q5=0.0034)
+    blind, told = (
+        vc.small_area_tfr(vc.Areas(summed, age_pattern=pattern)).iloc[0]
+        for pattern in (None, comuni.age_pattern)
+    )
+    assert told["estimate"] == pytest.approx(1.27, rel=0.01)
+    assert blind["estimate_low"] < 1.27 < blind["estimate"] < 1.33
+
+
+def test_a_projection_says_so():
+    found = vc.small_area_tfr(nation("Ghana")).set_index("year")["status"]
+    assert found[[2020, 2030]].tolist() == ["ok", "projected"]

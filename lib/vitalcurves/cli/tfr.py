@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from vitalcurves.cli.common import emit, explain, input_path, reading_options, tell
-from vitalcurves.smallarea.estimates import AREA_STATUS, small_area_tfr
+from vitalcurves.smallarea.estimates import AREA_STATUS, estimate_areas, method_notes
 from vitalcurves.sources.areas import load_areas
 from vitalcurves.storage.writing import protect_inputs
 
@@ -19,7 +19,7 @@ def run(arguments: Namespace) -> None:
         embedded=arguments.path is None,
         **reading_options(arguments),
     )
-    tell([f"{len(areas.table):,} area(s). Data: {areas.title}.", *areas.notes])
-    table = small_area_tfr(areas, thesis_grid=arguments.thesis_grid)
+    tell([areas.describe(), *areas.notes, *method_notes(areas)])
+    table = estimate_areas(areas, arguments.thesis_grid)
     explain(table["status"], AREA_STATUS, "area")
     emit(table, arguments)

@@ -1,14 +1,21 @@
 """Maps and funnel plots of small areas."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+import shapely
+from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PathCollection
 from matplotlib.colors import Normalize
+from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
 from scipy.special import gammaincinv
 
+from vitalcurves.datatypes.areas import WOMEN, Areas
 from vitalcurves.plots import theme
 from vitalcurves.plots.theme import Plate, themed
 
@@ -16,6 +23,39 @@ if TYPE_CHECKING:
     from geopandas import GeoSeries
 
 _NO_VALUE = "#CCCCCC"
+
+
+def _paths(polygons: "GeoSeries") -> list[Path]:
+    """Drawing paths, made once for all the maps. Holes run the other way, and so stay empty."""
+    _, points, (rings, first_rings) = shapely.to_ragged_array(
+        shapely.orient_polygons(polygons.to_numpy()), include_z=False
+    )
+    codes = np.full(len(points), Path.LINETO)
+    codes[rings[:-1]] = Path.MOVETO
+    return [
+        Path(points[start:end], codes[start:end]) for start, end in pairwise(rings[first_rings])
+    ]
+
+
+def draw_areas(areas: Areas, ax: Axes | None) -> Axes:
+    """Children per woman, by year for one place over time, and otherwise by the number of women."""
+    table = areas.table
+    women = table["women"] if "women" in table else table[WOMEN].sum(axis=1, skipna=False)
+    women = women.astype(float).where(lambda counts: counts > 0)
+    ratio = 1000 * table["children"].astype(float) / women
+    with theme.canvas(ax, areas.describe()) as axis:
+        if "year" in table and len(table) > 1 and table["year"].is_unique:
+            axis.plot(table["year"], ratio, "o-")
+            axis.set_xlabel("Year")
+            theme.year_axis(axis)
+        else:
+            axis.plot(women, ratio, ".", markersize=2 if len(table) > 500 else 7)
+            axis.set_xlabel("Women aged 15-49")
+            if women.max() > 10 * women.min():
+                axis.set_xscale("log")
+                theme.plain_log_ticks(axis.xaxis)
+        axis.set_ylabel("Children aged 0-4 per 1,000 women")
+    return axis
 
 
 @themed
@@ -28,21 +68,27 @@ def maps(
 ) -> Plate:
     """A choropleth for each series, indexed by area, on one scale. An area with no value is grey."""
     west, south, east, north = outlines.total_bounds
-    columns = min(len(values), 2 if len(values) == 4 else 3)
-    height = min(7.4 / columns * (north - south) / (east - west), 4.6) + 0.4
+    columns = min(len(values), 2)
+    height = min(7.8 / columns * (north - south) / (east - west), 7.0) + 0.4
     figure, axes = theme.wrapped_panels(len(values), columns, height, credit)
     shades = ScalarMappable(Normalize(*scale), "viridis")
     shades.set_cmap(shades.get_cmap().with_extremes(bad=_NO_VALUE))
     parts = outlines.explode()
+    paths = _paths(parts)
     for (title, series), axis in zip(values.items(), axes, strict=True):
         colours = shades.to_rgba(series.reindex(parts.index).to_numpy(float))
         # Smoothed edges would leave white seams between neighbours.
-        parts.reset_index(drop=True).plot(ax=axis, color=colours, linewidth=0, antialiased=False)
-        axis.set_title(title)
+        axis.add_collection(
+            PathCollection(paths, facecolors=colours, linewidths=0, antialiaseds=False),
+            autolim=False,
+        )
+        axis.set(title=title, xlim=(west, east), ylim=(south, north), aspect="equal")
         axis.set_axis_off()
-    figure.colorbar(
-        shades, ax=axes, location="bottom", shrink=0.6, aspect=35, extend="both", label=label
+    bar = figure.colorbar(
+        shades, ax=axes, location="bottom", shrink=0.7, aspect=40, pad=0.02, extend="both"
     )
+    bar.set_label(label)
+    bar.set_ticks(MaxNLocator(5, steps=[1, 2, 5, 10]))
     return figure
 
 
@@ -57,7 +103,8 @@ def funnel(
     grid = np.geomspace(size.min(), size.max(), 100)
     expected = grid * max(rows["children"].sum(), 1) / size.sum()
     for (column, title), axis in zip(columns.items(), axes, strict=True):
-        centre = np.average(rows[column], weights=rows["exposure"])
+        known = rows[column].notna()
+        centre = np.average(rows[column][known], weights=rows["women"][known])
         faint = len(rows) > 500
         axis.plot(
             size,

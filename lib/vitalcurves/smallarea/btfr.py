@@ -13,7 +13,7 @@ from vitalcurves.datatypes.ages import Array
 from vitalcurves.smallarea.model import prior_nodes
 
 MAX_TFR = 20.0
-COLUMNS = ["btfr", "btfr_low", "btfr_high", "btfr_median", "btfr_sd", "exposure", "exposure_spread"]
+COLUMNS = ["btfr", "btfr_low", "btfr_high", "btfr_median", "btfr_sd", "exposure"]
 _CELLS = 384
 _BLOCK = 128
 
@@ -68,9 +68,7 @@ def _summarise(children: Array, women: Array, nodes: Array, prior: Array, levels
     mean = shape * first / total
     sd = np.sqrt(shape * (shape + 1) * second / total - mean**2)
     quantiles = _quantiles(shape, log_rates, uncut, levels) + 0 * mean[:, None]
-    centre = log_rates @ prior
-    spread = np.sqrt((log_rates - centre[:, None]) ** 2 @ prior)
-    return np.c_[mean, quantiles, sd, np.exp(centre), spread]
+    return np.c_[mean, quantiles, sd, np.exp(log_rates @ prior)]
 
 
 def btfr(
@@ -83,7 +81,7 @@ def btfr(
 ) -> pd.DataFrame:
     """The posterior's summaries for each area, which are NaN where there are no women.
 
-    `exposure` is the prior's typical S, and `exposure_spread` the SD of log S.
+    `exposure` is the prior's typical S.
     """
     levels = np.array([(1 - level) / 2, (1 + level) / 2, 0.5])
     if len(np.unique(q5)) > 50:

@@ -2,148 +2,119 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaincinv
 
-from vitalcurves.datatypes.ages import Array
-from vitalcurves.datatypes.areas import WOMEN, Areas
-from vitalcurves.datatypes.errors import InputError
-from vitalcurves.smallarea.btfr import btfr
-from vitalcurves.smallarea.calibration import Correction, describe
-from vitalcurves.smallarea.model import LOWEST_Q5, children_per_woman, q5_from_infant_mortality
-from vitalcurves.smallarea.pooling import pool
+from vitalcurves.datatypes.areas import ASSUMED_Q5, WOMEN, Areas
+from vitalcurves.smallarea.btfr import MAX_TFR, btfr
+from vitalcurves.smallarea.calibration import Correction
+from vitalcurves.smallarea.model import (
+    LOWEST_Q5,
+    q5_from_infant_mortality,
+    surviving,
+    xtfr_multiplier,
+)
+from vitalcurves.smallarea.recommended import recommended
 
 AREA_STATUS = {
+    "missing-count": "a count of children or women is missing, so there is no estimate",
     "no-women": "there are no women aged 15-49, so there is no TFR",
     "implausible": "there are too many children for a TFR under 20",
     "no-children": "there are no children aged 0-4, so the estimate rests on the other areas",
-    "uncalibrated": "unlike the populations with a known TFR, so left uncorrected, with a wider interval",
+    "uncalibrated": "the women's ages are very uneven, as where students or migrants gather, so the interval is wider",
+    "projected": "the counts are a projection, so the estimate only returns what that assumed",
 }
+_ESTIMATE = ["estimate", "estimate_low", "estimate_high", "own_weight"]
 
 
-def _ratios(children: Array, women: Array, q5: Array) -> dict[str, Array]:
-    total = np.where(women.any(axis=1), women.sum(axis=1), np.nan)
-    itfr = 7 * children / total
-    xtfr = (10.65 - 12.55 * women[:, 2:4].sum(axis=1) / total) * children / total
-    # With over 85% of the women aged 25-34 the line goes below zero, and says nothing.
-    xtfr = np.where(xtfr < 0, np.nan, xtfr) + 0.0
-    surviving = 1 - 0.75 * q5
-    return {
-        "itfr": itfr,
-        "itfr_plus": itfr / surviving,
-        "xtfr": xtfr,
-        "xtfr_plus": xtfr / surviving,
-    }
-
-
-def _recommended(rows: pd.DataFrame, areas: Areas, correction: Correction) -> pd.DataFrame:
-    children, exposure, q5 = (rows[name].to_numpy() for name in ("children", "exposure", "q5"))
-    women, parent = rows[WOMEN].to_numpy(), pd.factorize(rows["parent"])[0]
-    shape, rate = pool(children, exposure, parent)
-    own = exposure / rate
-
-    # The correction reads a nation's past in its age shares. Those of a small area are noise, and
-    # those of a part of a country are made by migration, so both take the whole table's correction.
-    national = not areas.italian and (rows["parent"] == "").all()
-    level = (children.sum() + 0.5) / exposure.sum()
-    everyone, typical_q5 = (
-        women.sum(axis=0, keepdims=True),
-        np.array([np.average(q5, weights=exposure)]),
-    )
-    whole = np.array(correction(describe(everyone, level, typical_q5)))
-    if areas.age_pattern:
-        # Nothing need be inferred where the country's real age pattern is known.
-        shares = np.array([areas.age_pattern]) / sum(areas.age_pattern)
-        expected = (
-            children_per_woman(np.maximum(typical_q5, LOWEST_Q5), np.zeros(1), shares) @ everyone[0]
-        )
-        whole = np.array([np.log(exposure.sum() / expected), [1]])
-    mine = np.array(correction(describe(women, shape / rate, q5)))
-    shift, trust = own * national * mine + (1 - own * national) * whole
-
-    unguided = np.hypot(correction.margins[1], 1.96 * own * rows["exposure_spread"].to_numpy())
-    margin = trust * correction.margins[0 if national else 1] + (1 - trust) * unguided
-    estimate = shape / rate * np.exp(shift)
-    # High fertility has gone with high mortality, which would hide births.
-    hidden = 0 if areas.mortality_known else np.clip(0.04 * (estimate - 1.5), 0, 0.2)
-    below, above = (np.log(gammaincinv(shape, tail) / shape) for tail in (0.025, 0.975))
-    return pd.DataFrame(
+def complete_rows(areas: Areas) -> pd.DataFrame:
+    """The table with every column that the estimators read, whichever of them the user gave."""
+    table = areas.table.reset_index(drop=True)
+    given = table.reindex(columns=["children", "women", *WOMEN, "q5", "q1"]).astype(float)
+    q5 = given["q5"].where(given["q5"].notna(), q5_from_infant_mortality(given["q1"].to_numpy()))
+    rows = pd.DataFrame(
         {
-            "estimate": estimate,
-            "estimate_low": estimate * np.exp(-np.hypot(below, margin)),
-            "estimate_high": estimate * np.exp(np.hypot(above, margin + hidden)),
-            "own_weight": own,
-            "trust": trust,
-        },
-        rows.index,
+            "area": table["area"],
+            "name": table.get("name", table["area"]),
+            "parent": table["parent"].astype(object).fillna("") if "parent" in table else "",
+            "children": given["children"],
+            "women": given[WOMEN].sum(axis=1, skipna=False).fillna(given["women"]),
+            "q5": q5.fillna(ASSUMED_Q5),
+        }
+    )
+    return rows.join(given[WOMEN]).assign(
+        ages_known=given[WOMEN].notna().all(axis=1),
+        mortality_known=q5.notna() & areas.mortality_known,
+        projected=table.get("projected", False),
     )
 
 
-def small_area_tfr(
+def _ratios(rows: pd.DataFrame) -> pd.DataFrame:
+    women = rows["women"].where(rows["women"] > 0)
+    peak_share = (rows["women_25"] + rows["women_30"]) / women
+    itfr = 7 * rows["children"] / women
+    # With over 85% of the women aged 25-34 the line goes below zero, and says nothing.
+    multiplier = xtfr_multiplier(peak_share)
+    xtfr = np.where(multiplier > 0, multiplier, np.nan) * rows["children"] / women
+    alive = surviving(rows["q5"])
+    return pd.DataFrame(
+        {"itfr": itfr, "itfr_plus": itfr / alive, "xtfr": xtfr, "xtfr_plus": xtfr / alive}
+    )
+
+
+def _posteriors(rows: pd.DataFrame, thesis_grid: bool, pattern_scale: float) -> pd.DataFrame:
+    rows = rows[rows["ages_known"] & rows["children"].notna()]
+    return btfr(
+        rows["children"].to_numpy(),
+        rows[WOMEN].to_numpy(),
+        np.maximum(rows["q5"].to_numpy(), LOWEST_Q5),
+        thesis_grid=thesis_grid,
+        pattern_scale=pattern_scale,
+    ).set_axis(rows.index)
+
+
+def _status(rows: pd.DataFrame) -> np.ndarray:
+    # The first that applies is given: no answer, then a doubtful one, then a remark.
+    in_order = [
+        ("missing-count", rows["children"].isna() | rows["women"].isna()),
+        ("no-women", rows["women"] == 0),
+        ("implausible", rows["estimate"].isna()),
+        ("no-children", rows["children"] == 0),
+        ("uncalibrated", rows["strange"] > 0.5),
+        ("projected", rows["projected"].eq(True)),
+    ]
+    return np.select([applies for _, applies in in_order], [name for name, _ in in_order], "ok")
+
+
+def method_notes(areas: Areas) -> list[str]:
+    """What the estimators had to do without, and the loaders have not said already."""
+    rows, notes = complete_rows(areas), []
+    if totals := (~rows["ages_known"] & rows["women"].notna()).sum():
+        notes.append(
+            f"{totals:,} area(s) have women only in all, so there is no xTFR or bTFR: the estimate "
+            "is iTFR+, with a wider interval."
+        )
+    if areas.mortality_known and (unknown := (~rows["mortality_known"]).sum()):
+        notes.append(
+            f"{unknown:,} area(s) have no child mortality, so a low one is assumed (q5 = {ASSUMED_Q5})."
+        )
+    return notes
+
+
+def estimate_areas(
     areas: Areas,
-    *,
     thesis_grid: bool = False,
     pattern_scale: float = 1.0,
     correction: Correction | None = None,
 ) -> pd.DataFrame:
-    """Estimate each area's mean TFR over the five years before the count.
-
-    Parameters
-    ----------
-    areas : Areas
-        From `load_areas`.
-    thesis_grid : bool
-        Compute bTFR on the thesis's coarse grid, whose child mortality starts at 0.02.
-    pattern_scale : float
-        Widen or narrow bTFR's prior on the age pattern of fertility, to see how much it matters.
-    correction : optional
-        Another calibration than the shipped one, for cross-validation.
-
-    Returns
-    -------
-    DataFrame
-        One row per area. `estimate` is the one to use. `btfr` is a posterior mean; the thesis
-        reports `btfr_median`. `exposure` is the children expected at a TFR of one, and
-        `own_weight` the share of `estimate` that comes from the area's own count.
-    """
-    table = areas.table.reset_index(drop=True)
-    counts = table.reindex(columns=["children", *WOMEN]).astype(float)
-    if table.empty or not (counts >= 0).all(axis=None) or not {"q5", "q1"} & set(table):
-        raise InputError(f"{areas.title}: every area needs children, women_15 to women_45, and q5.")
-    children, women = counts["children"].to_numpy(), counts[WOMEN].to_numpy()
-    q5 = (
-        table["q5"].to_numpy(float)
-        if "q5" in table
-        else q5_from_infant_mortality(table["q1"].to_numpy(float))
-    )
-    posterior = btfr(
-        children,
-        women,
-        np.maximum(q5, LOWEST_Q5),
-        thesis_grid=thesis_grid,
-        pattern_scale=pattern_scale,
-    )
-    labels = {
-        "area": table["area"],
-        "name": table.get("name", table["area"]),
-        "parent": table.get("parent", ""),
-    }
-    result = pd.DataFrame(
-        {
-            **labels,
-            "children": children,
-            "women": women.sum(axis=1),
-            "q5": q5,
-            **_ratios(children, women, q5),
-        }
-    ).join(posterior)
-
-    usable = result["btfr"].notna()
-    columns = ["estimate", "estimate_low", "estimate_high", "own_weight", "trust"]
-    result[columns] = np.nan
-    if usable.any():
-        rows = result.join(counts[WOMEN])[usable]
-        result.loc[usable, columns] = _recommended(rows, areas, correction or Correction.shipped())
-    troubles = [result["women"] == 0, ~usable, children == 0, result["trust"] < 0.5]
-    return result.drop(columns=["trust", "exposure_spread"]).assign(
-        status=np.select(troubles, list(AREA_STATUS), "ok")
-    )
+    """A row for each area, with every estimator and a status."""
+    rows = complete_rows(areas)
+    estimators = _ratios(rows).join(_posteriors(rows, thesis_grid, pattern_scale))
+    plausible = estimators["btfr"].notna() | (~rows["ages_known"] & (estimators["itfr"] < MAX_TFR))
+    best = pd.DataFrame(columns=[*_ESTIMATE, "strange"], dtype=float)
+    if plausible.any():
+        best = recommended(rows[plausible], areas.age_pattern, correction or Correction.shipped())
+    rows = rows.join(estimators).join(best)
+    result = rows[["area", "name", "parent", "children", "women", "q5", *estimators, *_ESTIMATE]]
+    result = result.assign(status=_status(rows))
+    if "year" in areas.table:
+        result["year"] = areas.table["year"].to_numpy()
+    return result

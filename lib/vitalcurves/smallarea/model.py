@@ -32,6 +32,16 @@ _NODES = 1021
 _LATTICE_STEP = 270
 
 
+def xtfr_multiplier(peak_share: Array) -> Array:
+    """What xTFR puts in place of iTFR's 7, given the share of the women who are aged 25-34."""
+    return 10.65 - 12.55 * peak_share
+
+
+def surviving(q5: Array) -> Array:
+    """The share of five years' births who are alive to be counted, as the "+" versions take it."""
+    return 1 - 0.75 * q5
+
+
 def _death_rates(q5: Array, k: Array) -> Array:
     h = np.log(q5)
     return np.exp(np.stack([np.ones_like(h), h, h * h, k], axis=-1) @ _WILMOTH)

@@ -26,7 +26,7 @@ def pyramids() -> pd.DataFrame:
 
 @cache
 def world() -> pd.DataFrame:
-    """Every pyramid as a row of an `Areas` table, with its `iso3`."""
+    """Every pyramid as a row of an `Areas` table, with its country's `iso3`."""
     people = pyramids().reset_index()
     return pd.DataFrame(
         {

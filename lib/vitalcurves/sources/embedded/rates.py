@@ -24,6 +24,11 @@ def _table() -> pd.DataFrame:
     return pd.read_csv(DATA / "wpp2022.csv.gz", index_col="iso3", keep_default_na=False)
 
 
+def published_rates() -> pd.DataFrame:
+    """Births per woman at 10-14 to 50-54, by `iso3` and `year`."""
+    return _table().set_index("year", append=True).filter(like="rate_") / 1000
+
+
 def exposure_notes(schedules: Iterable[Schedule]) -> list[str]:
     """Where the women came from, for those of the schedules whose exposure is approximate."""
     codes = dict.fromkeys(one.population for one in schedules if one.source.approximate_exposure)
