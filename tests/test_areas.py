@@ -33,7 +33,7 @@ def test_a_wrong_age_pattern_is_refused(pattern):
 
 @pytest.mark.parametrize("call", [vc.Areas, vc.small_area_tfr])
 def test_what_is_not_a_table_is_named(call):
-    with pytest.raises(TypeError, match="DataFrame.* list"):
+    with pytest.raises(TypeError, match=r"DataFrame.* list"):
         call([1, 2])
 
 

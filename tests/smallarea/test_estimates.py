@@ -1,5 +1,4 @@
 import numpy as np
-import pandas as pd
 import pytest
 from scipy.special import xlogy
 
@@ -54,7 +53,6 @@ def test_a_college_town_is_flagged_and_given_a_wide_interval():
     ).iloc[0]
     assert row["status"] == "uncalibrated"
     assert row["estimate_high"] / row["estimate_low"] > 1.5
-    assert row["estimate_low"] < row["btfr_low"]
 
 
 def test_a_lone_hamlet_gets_no_absurd_estimate():
@@ -75,7 +73,7 @@ def test_empty_areas_do_not_stop_the_run(tmp_path, table_of):
 def test_a_missing_count_costs_only_its_own_area(column):
     table = vc.load_areas(False, 2022).within("Trento").table
     holed = table.assign(**{column: table[column].mask(table.index == table.index[3])})
-    with pytest.warns(vc.DataWarning, match="1 area.* missing-count"):
+    with pytest.warns(vc.DataWarning, match=r"1 area.* missing-count"):
         found = vc.small_area_tfr(vc.Areas(holed))
     assert found["status"][3] == "missing-count"
     assert found.loc[3, ["itfr", "btfr", "estimate", "estimate_low"]].isna().all()

@@ -17,6 +17,7 @@ def run(arguments: Namespace) -> None:
         q5=arguments.q5,
         mortality=arguments.mortality,
         embedded=arguments.path is None,
+        country=arguments.country,
         **reading_options(arguments),
     )
     tell([areas.describe(), *areas.notes, *method_notes(areas)])

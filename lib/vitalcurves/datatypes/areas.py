@@ -20,7 +20,7 @@ ASSUMED_Q5 = 0.005
 
 def _numbers(column: pd.Series, areas: pd.Series, title: str) -> pd.Series:
     """A column of counts or of mortality, in which a value may be missing but not wrong."""
-    highest, wanted = np.finfo(float).max, "a count, zero or more"
+    highest, wanted = float(np.finfo(float).max), "a count, zero or more"
     if column.name in ("q5", "q1"):
         highest, wanted = HIGHEST_Q5, f"a probability from 0 to {HIGHEST_Q5}, and not per 1,000"
     values = pd.to_numeric(column, errors="coerce")
@@ -32,7 +32,7 @@ def _numbers(column: pd.Series, areas: pd.Series, title: str) -> pd.Series:
     return values
 
 
-def _checked_table(table: object, title: str) -> pd.DataFrame:
+def _checked_table(table: pd.DataFrame, title: str) -> pd.DataFrame:
     if not isinstance(table, pd.DataFrame):
         raise TypeError(f"Areas needs a DataFrame, but got {type(table).__name__}.")
     if "children" not in table or not ("women" in table or set(WOMEN) <= set(table)):

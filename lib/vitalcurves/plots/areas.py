@@ -66,7 +66,16 @@ def maps(
     label: str,
     credit: str,
 ) -> Plate:
-    """A choropleth for each series, indexed by area, on one scale. An area with no value is grey."""
+    """A choropleth for each series, indexed by area, on one scale. An area with no value is grey.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> molise = vc.load_areas(False).within("Molise")
+    >>> tfr = vc.small_area_tfr(molise).set_index("area")["estimate"]
+    >>> outlines = vc.load_boundaries(molise)
+    >>> figure = vc.plots.maps(outlines, {"Molise": tfr}, (1, 1.3), "TFR", molise.title)
+    """
     west, south, east, north = outlines.total_bounds
     columns = min(len(values), 2)
     height = min(7.8 / columns * (north - south) / (east - west), 7.0) + 0.4
@@ -96,7 +105,14 @@ def maps(
 def funnel(
     estimates: pd.DataFrame, size: pd.Series, columns: Mapping[str, str], credit: str
 ) -> Plate:
-    """Estimates (column to title) against `size`, whose name labels the axis, with Poisson limits."""
+    """Estimates (column to title) against `size`, whose name labels the axis, with Poisson limits.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> found = vc.small_area_tfr(vc.load_areas(False).within("Molise"))
+    >>> figure = vc.plots.funnel(found, found["women"], {"btfr": "bTFR"}, "Data: ISTAT.")
+    """
     figure, axes = theme.wrapped_panels(len(columns), 2, 3.2, credit, sharex=True, sharey=True)
     usable = estimates["estimate"].notna() & (size > 0)
     rows, size = estimates[usable], size[usable]

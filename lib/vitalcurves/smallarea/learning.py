@@ -72,4 +72,6 @@ def learn_from_parts(parts: pd.DataFrame, start: Correction) -> Correction:
 def learn(nations: pd.DataFrame, parts: pd.DataFrame) -> Correction:
     """Parts need the nations' age patterns, and small nations need the parts' margin."""
     nothing = Correction(np.zeros(0), np.zeros(0), 0.0, 0.0, 0.0, 0.0)
-    return learn_from_nations(nations, learn_from_parts(parts, learn_from_nations(nations, nothing)))
+    return learn_from_nations(
+        nations, learn_from_parts(parts, learn_from_nations(nations, nothing))
+    )
