@@ -4,7 +4,7 @@ A fitted formula can bend where the data do not. So a flank is also fitted by th
 form that lacks the feature, and the feature stands only where that curve misses the rates.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -36,8 +36,8 @@ _CHANCE = 0.05
 _NOISE_ORDER, _NOISE_GAIN = 4, 70
 
 
-def _rival(lower: Array, upper: Array, rates: Array, start: float, degree: int) -> Array:
-    """The best class means of a curve that is zero at `start`, and turns once.
+def _rivals(lower: Array, upper: Array, rates: Array, start: float, degree: int) -> Iterator[Array]:
+    """Class means of the best curve that is zero at `start` and turns once, for each turning age.
 
     At degree 0 the curve rises and then falls, so it has one peak. At degree 1 its slope does, so
     it is convex and then concave, and has no hump. It is a sum of steps or ramps, one a year.
@@ -46,13 +46,11 @@ def _rival(lower: Array, upper: Array, rates: Array, start: float, degree: int) 
     areas = [np.maximum(end[:, None] - knots, 0) ** (degree + 1) for end in (lower, upper)]
     pieces = (areas[1] - areas[0]) / (upper - lower)[:, None]
     pieces /= pieces.max(axis=0)
-    best, least = rates, np.inf
-    for turn in range(1, len(knots) + 1):
-        signed = pieces * np.where(np.arange(len(knots)) < turn, 1, -1)
-        sizes, distance = nnls(signed, rates, maxiter=50 * len(knots))
-        if distance < least:
-            best, least = signed @ sizes, distance
-    return best
+    # The likeliest turn comes first, since one rival that fits ends the search.
+    likeliest = lower[np.diff(rates, degree, prepend=0).argmax()]
+    for turn in knots[np.argsort(np.abs(knots - likeliest))]:
+        signed = pieces * np.where(knots <= turn, 1, -1)
+        yield signed @ nnls(signed, rates, maxiter=50 * len(knots))[0]
 
 
 def _noise_per_rate(schedule: Schedule, near: NDArray[np.bool_]) -> Array:
@@ -79,14 +77,17 @@ def rates_show(schedule: Schedule, shape: str, mode: float, feature: float) -> b
     if not near.any():
         return False
     inward = np.flatnonzero(flank)[::side]
-    rival = np.zeros(len(ages))
-    rival[inward] = _rival(
-        lower[inward], upper[inward], schedule.rates[inward], start, _DEGREES[shape]
-    )
-    miss = np.abs(schedule.rates - rival)[near]
-    variance = _noise_per_rate(schedule, near) * np.maximum(rival[near], least)
+    rates, close = schedule.rates[inward], near[inward]
+    noise = _noise_per_rate(schedule, near)[::side]
     # The rival absorbs at least two degrees of freedom: a level and a slope.
     by_chance = chdtri(max(near.sum() - 2, 1), _CHANCE)
+    rivals = []
+    for rival in _rivals(lower[inward], upper[inward], rates, start, _DEGREES[shape]):
+        if np.abs(rates - rival).max() <= least:
+            return False
+        rivals.append(rival)
+    best = min(rivals, key=lambda rival: ((rates - rival) ** 2).sum())
+    miss, variance = np.abs(rates - best)[close], noise * np.maximum(best[close], least)
     return bool(miss.max() > least and (miss**2 / (variance + 1e-30)).sum() > by_chance)
 
 

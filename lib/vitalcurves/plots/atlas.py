@@ -22,7 +22,14 @@ _SECOND_AXIS = {"beta": "β", "b": "b = β / α"}
 
 @themed
 def gallery(alphas: Sequence[float], seconds: Sequence[float], second: str = "beta") -> Plate:
-    """Small curves laid out as on the plane. The `second` parameter is "beta" or the ratio "b"."""
+    """Small curves laid out as on the plane. The `second` parameter is "beta" or the ratio "b".
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> len(vc.plots.gallery([-1, 0, 1], [0, 3]).axes)
+    6
+    """
     figure, grid = panels(len(seconds), len(alphas), 5.6, STANDARD, sharex=True, sharey=True)
     z = np.linspace(-3.2, 3.2, 300)
     for value, row in zip(sorted(seconds, reverse=True), grid, strict=True):
@@ -59,7 +66,15 @@ def _draw_regions(axis: Axes, atlas: pd.DataFrame, second: str) -> None:
 
 @themed
 def plane(atlases: Mapping[str, pd.DataFrame], measures: Mapping[str, str]) -> Plate:
-    """A column for each measure (name to title), and a row for each parametrisation."""
+    """A column for each measure (name to title), and a row for each parametrisation.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> shapes = vc.describe_shapes([[-2], [0], [2]], [-2, 0, 2])
+    >>> vc.plots.plane({"beta": shapes}, {"mean": "Mean"}).axes[0].get_ylabel()
+    'β'
+    """
     figure, grid = panels(len(atlases), len(measures), 2.6 * len(atlases) + 0.7, STANDARD)
     for (measure, title), column in zip(measures.items(), grid.T, strict=True):
         values = pd.concat([atlas[measure] for atlas in atlases.values()])
@@ -74,7 +89,15 @@ def plane(atlases: Mapping[str, pd.DataFrame], measures: Mapping[str, str]) -> P
 
 @themed
 def shape_regions(atlases: Mapping[str, pd.DataFrame]) -> Plate:
-    """Where the curve is single, humped or bimodal, for each parametrisation."""
+    """Where the curve is single, humped or bimodal, for each parametrisation.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> shapes = vc.describe_shapes([[-2], [0], [2]], [-2, 0, 2])
+    >>> vc.plots.shape_regions({"beta": shapes}).axes[0].get_xlabel()
+    'α'
+    """
     figure, [axes] = panels(1, len(atlases), 4.2, STANDARD)
     for (second, atlas), axis in zip(atlases.items(), axes, strict=True):
         _draw_regions(axis, atlas, second)
@@ -84,7 +107,17 @@ def shape_regions(atlases: Mapping[str, pd.DataFrame]) -> Plate:
 
 @themed
 def traces(journeys: Sequence[tuple[Fits, pd.DataFrame]]) -> Plate:
-    """Each population's yearly FGSN shapes, over its table from `fit_shapes`."""
+    """Each population's yearly FGSN shapes, over its table from `fit_shapes`.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> shapes = vc.describe_shapes([[-2], [0], [2]], [-2, 0, 2])
+    >>> peru = vc.load("Peru", [1990, 2000])
+    >>> journey = vc.fit(peru), vc.fit_shapes(peru.last(), shapes)
+    >>> vc.plots.traces([journey]).axes[0].get_title()
+    'Peru'
+    """
     credit = theme.credit_for(one.schedule for fits, _ in journeys for one in fits)
     figure, axes = theme.wrapped_panels(len(journeys), 2, 3.3, credit)
     years = [one.schedule.year or 0 for fits, _ in journeys for one in fits]
