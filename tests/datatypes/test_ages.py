@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from support import GROUPS, SINGLE
 from vitalcurves import InputError
-from vitalcurves.datatypes.ages import parse_age
+from vitalcurves.datatypes.age_labels import parse_age
 from vitalcurves.datatypes.spans import format_years, parse_ages, parse_years
 
 

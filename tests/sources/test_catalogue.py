@@ -36,7 +36,7 @@ def test_missing_years_are_reported_and_never_spliced():
     assert series.years == [1974, 1975]
     assert "Left out 1973" in series.notes[0]
     with pytest.raises(vc.InputError, match="1974-2013"):
-        vc.load("UK", 1960, shared("fertility"))
+        vc.load("UK", 1960, shared("fertility"), embedded=False)
 
 
 def test_own_data_comes_first_then_the_embedded(tmp_path, monkeypatch):

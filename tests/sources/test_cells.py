@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from vitalcurves.sources.cells import parse_number
+from vitalcurves.sources.tidy.numbers import parse_number
 
 
 @given(

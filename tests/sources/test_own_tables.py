@@ -8,7 +8,7 @@ import pytest
 
 import vitalcurves as vc
 from official import gzipped, zipped
-from vitalcurves.sources import containers
+from vitalcurves.sources.grid import files
 
 RATES = [0.021, 0.085, 0.113, 0.092, 0.041, 0.009, 0.001]
 STARTS = range(15, 50, 5)
@@ -106,7 +106,7 @@ def test_every_way_of_saving_gives_the_same_rates(save, variant):
         (table(rate=lambda r: f"{r * 100:g}"), "--per"),
         (gzipped(table())[:-20], "damaged"),
         ("", "empty"),
-        ("age,2010,2011-12\n15,0.1,0.1", "cannot read the heading '2011-12'"),
+        ("age,2010,20l1\n15,0.1,0.1", "cannot read the heading '20l1'"),
         ("Live births\nage,2010\n15,24", "the title says births"),
         (table().encode().replace(b"25-29", b"25\x9629"), "line 4: not text in a known encoding"),
         (table(header="country,cohort,age,asfr"), "by cohort"),
@@ -173,7 +173,7 @@ def test_long_and_wide_area_tables_agree(save, table_of):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (WIDE.replace(",50,", ",,"), "line 2: children is missing"),
+        (WIDE.replace(",50,", ",,").replace(",0,", ",,"), "line 2: children is missing"),
         (WIDE.replace("NA,=1+1", "001168,None"), "line 3: 001168 repeats"),
         (WIDE.replace("children", "children (0-14)"), "aged 0-4"),
         (WIDE.replace("women_45", "women 45+"), "no column women_45"),
@@ -255,7 +255,7 @@ def test_what_is_doubtful_is_noted(save, content, note):
 def test_subtotals_are_not_counted_again(save):
     census = vc.load_census(save("a.csv", COUNTS + "15-19,Total,3,18\nAll ages,a,6,18"))
     assert census.cells["n"].sum() == 27
-    assert "2 row(s) of totals" in census.notes[0]
+    assert sum("1 row(s) of totals" in note for note in census.notes) == 2
 
 
 def test_a_gap_is_reported_with_its_line(save):
@@ -275,5 +275,5 @@ def test_a_gap_is_reported_with_its_line(save):
     ],
 )
 def test_limits(save, error_of, monkeypatch, limit, content):
-    monkeypatch.setattr(containers, limit, 5)
+    monkeypatch.setattr(files, limit, 5)
     assert "over the limit of 5" in error_of("fit", save("a.csv", content))

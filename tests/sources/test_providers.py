@@ -11,7 +11,7 @@ import official
 import vitalcurves as vc
 from official import RATES, gzipped, zipped
 from vitalcurves.cli import main
-from vitalcurves.sources import download, providers
+from vitalcurves.sources.downloads import providers, transfer
 
 FRATE = "/sdmx/2.1/data/demo_frate?format=TSV&compressed=true"
 GOOD = gzipped(official.frate())
@@ -48,8 +48,8 @@ def fetch(monkeypatch, capsys):
     server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
     threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(download, "RETRY_WAITS", (0, 0, 0))
-    monkeypatch.setattr(download, "TIMEOUT_SECONDS", 1)
+    monkeypatch.setattr(transfer, "RETRY_WAITS", (0, 0, 0))
+    monkeypatch.setattr(transfer, "TIMEOUT_SECONDS", 1)
     monkeypatch.setattr(providers, "POLL_SECONDS", 0)
 
     def run(arguments, routes):

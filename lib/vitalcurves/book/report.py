@@ -14,7 +14,8 @@ from vitalcurves.book.standalone import to_html
 from vitalcurves.datatypes.errors import InputError
 from vitalcurves.datatypes.spans import parse_years
 from vitalcurves.sources import catalogue, countries
-from vitalcurves.sources.fertility import read_path
+from vitalcurves.sources.options import gather_options
+from vitalcurves.sources.series import series_in
 from vitalcurves.storage.writing import file_stem, protect_inputs, replacing
 
 
@@ -82,7 +83,8 @@ def _own_population(
     data: Path, parameters: dict[str, Any], defaults: Mapping[str, Any]
 ) -> list[str]:
     """With no country named, a file of one population is about that population and its years."""
-    found = list(read_path(data).values())
+    options = gather_options(*map(parameters.get, ("columns", "where", "sheet")))
+    found = [rivals[0] for rivals in series_in(data, options).values()]
     if len(found) != 1:
         return []
     if "years" in defaults and countries.identity(found[0].last().population) != countries.identity(

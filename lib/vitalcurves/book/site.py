@@ -18,10 +18,10 @@ import nbformat
 from vitalcurves.book import editions, notebooks
 from vitalcurves.book.plain_markdown import drop_solutions
 from vitalcurves.datatypes.errors import InputError
-from vitalcurves.sources.cache import cached_files
 from vitalcurves.sources.catalogue import data_path
-from vitalcurves.sources.containers import list_files
-from vitalcurves.sources.options import all_options
+from vitalcurves.sources.downloads.cache import cached_files
+from vitalcurves.sources.grid.files import list_files
+from vitalcurves.sources.options import gather_options
 from vitalcurves.storage.locations import BOOK, CHAPTERS, DATA, PACKAGE
 from vitalcurves.storage.writing import protect_inputs, replacing
 
@@ -42,10 +42,12 @@ def inputs_fingerprint() -> str:
     """Changes with the library, the installed packages, and the embedded or user's data."""
     data = data_path(None)
     files = [*sorted(PACKAGE.rglob("*.py")), *list_files(DATA, any_kind=True)]
-    files += [*cached_files("fertility"), *cached_files("istat")]
+    files += [*cached_files("fertility"), *cached_files("istat"), *cached_files("marriage")]
     packages = sorted(f"{package.name} {package.version}" for package in distributions())
     return _digest(
-        [*files, *(list_files(data, any_kind=True) if data else [])], *packages, repr(all_options())
+        [*files, *(list_files(data, any_kind=True) if data else [])],
+        *packages,
+        repr(gather_options()),
     )
 
 

@@ -1,6 +1,6 @@
 """Every command's arguments. Each command is the module of the same name."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 
 from vitalcurves import __version__
@@ -14,6 +14,13 @@ def _table_in_and_out(command: ArgumentParser) -> None:
     command.add_argument("--out", type=Path, metavar="FILE", help="also write a .csv or .xlsx file")
 
 
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not (name and equals):
+        raise ArgumentTypeError(f"{text!r} needs a name, an equals sign and a value")
+    return name, value
+
+
 def _data(command: ArgumentParser) -> None:
     command.add_argument(
         "--data",
@@ -22,6 +29,10 @@ def _data(command: ArgumentParser) -> None:
         help="a file or folder to try before the embedded data (default: $VITALCURVES_DATA)",
     )
     add = command.add_argument_group("for files that are ambiguous").add_argument
+    pairs = {"type": _pair, "action": "append", "default": []}
+    add("--column", metavar="ROLE=HEADING", help="this column has this role; repeatable", **pairs)  # type: ignore[arg-type]
+    add("--where", metavar="HEADING=VALUE", help="keep these rows; repeatable", **pairs)  # type: ignore[arg-type]
+    add("--sheet", metavar="NAME", help="this sheet of a workbook")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     add("--per", choices=["1", "100", "1000"], help="the number of women that rates refer to")
     add("--encoding", metavar="NAME", help="such as cp1250 or shift_jis")
@@ -157,9 +168,14 @@ def _fetch(command: ArgumentParser) -> None:
     eurostat.add_argument(
         "--dataset",
         action="append",
-        choices=["demo_frate", "demo_fasec", "demo_pjan"],
+        choices=["demo_frate", "demo_fasec", "demo_pjan", "demo_fordagec"],
         help="repeatable (default: demo_frate and demo_pjan)",
     )
+    eurostat.add_argument(
+        "--marital-status", action="store_true", help="demo_pjanmarsta, for marriage --country"
+    )
+    hfc = providers.add_parser("hfc", help="the Human Fertility Collection's single ages")
+    hfc.add_argument("countries", nargs="+", metavar="COUNTRY", help="names or codes")
     wpp = providers.add_parser("wpp", help="the UN's rates and births, for every country")
     wpp.add_argument("--five-year", action="store_true", help="groups instead of single ages")
     istat = providers.add_parser("istat", help="Italy's residents, or provincial life tables")
@@ -170,7 +186,7 @@ def _fetch(command: ArgumentParser) -> None:
         default="comuni",
         help="default: comuni",
     )
-    for provider in (eurostat, wpp, istat):
+    for provider in (eurostat, hfc, wpp, istat):
         provider.add_argument("--server", metavar="URL", help="a mirror, in place of the provider")
     hfd = providers.add_parser("hfd", help="import your Human Fertility Database downloads")
     hfd.add_argument(
@@ -191,7 +207,7 @@ _COMMANDS = {
     "tfr": (_tfr, "estimate total fertility for small areas"),
     "marriage": (_marriage, "estimate age at first marriage from current status"),
     "fetch": (_fetch, "download official data into the cache"),
-    "data": (_list_data, "list the populations, years and ages on hand"),
+    "data": (_list_data, "list the populations on hand, or show how a file is understood"),
 }
 
 

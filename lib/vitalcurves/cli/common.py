@@ -42,7 +42,13 @@ def input_path(arguments: Namespace) -> Path | None:
 
 def reading_options(arguments: Namespace) -> dict[str, Any]:
     """The flags that say how to read a file, as arguments for any of the loaders."""
-    return {}
+    columns, where = dict(arguments.column), {}  # type: ignore[var-annotated]
+    if len(columns) < len(set(arguments.column)):
+        raise InputError("--column gives one role to two columns. Give each role once.")
+    for heading, value in arguments.where:
+        where.setdefault(heading, []).append(value)
+    where = {heading: values if values[1:] else values[0] for heading, values in where.items()}
+    return {"columns": columns or None, "where": where or None, "sheet": arguments.sheet}
 
 
 def load_schedules(arguments: Namespace) -> Schedules:

@@ -1,10 +1,67 @@
-"""`vitalcurves data`."""
+"""`vitalcurves data`: what is on hand, or how one file or folder is understood."""
 
 from argparse import Namespace
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
 
-from vitalcurves.cli.common import emit, input_path
-from vitalcurves.sources.catalogue import available
+import pandas as pd
+
+from vitalcurves.cli.common import emit, input_path, reading_options, tell
+from vitalcurves.datatypes.errors import InputError
+from vitalcurves.sources import catalogue, reader
+from vitalcurves.sources.areas import load_areas
+from vitalcurves.sources.census import load_census
+from vitalcurves.sources.layouts.refusals import Unrecognised
+from vitalcurves.sources.layouts.roles import AREAS, KINDS, RATES, Kind
+from vitalcurves.sources.layouts.table import OTHER, Table, listed
+from vitalcurves.sources.options import gather_options
+
+
+def _as_loaded(
+    path: Path, kind: Kind, first: Table, how: dict[str, Any]
+) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """What the commands would be given, and the notes that they would show."""
+    if kind is RATES:
+        notes = catalogue.load(data=path, ages="1-120", embedded=False, **how).notes
+        return catalogue.available(path, embedded=False, **how), notes
+    if kind is AREAS:
+        areas = load_areas(path, embedded=False, **how)
+        return areas.table, areas.notes
+    census = load_census(path, ["country"] if first.nested else [], embedded=False, **how)
+    return census.table(), census.notes
+
+
+def _roles(kind: Kind, tables: list[Table]) -> Iterator[str]:
+    for table in tables[:5]:
+        roles = ", ".join(f"{role} from {heading!r}" for role, heading in table.headings.items())
+        others = [name[1:] for name in table.rows if name[0] == OTHER]
+        yield f"{table.origin.name}: {kind.name}, for vitalcurves {kind.command}: {roles}." + (
+            f" Other columns: {listed(others)}." if others else ""
+        )
 
 
 def run(arguments: Namespace) -> None:
-    emit(available(input_path(arguments), embedded=arguments.path is None), arguments)
+    path, how = input_path(arguments), reading_options(arguments)
+    if arguments.path is None:
+        return emit(catalogue.available(path, **how), arguments)
+    shown: list[pd.DataFrame] = []
+    refusals = []
+    for kind in KINDS:
+        tables: list[Table] = []
+        try:
+            tables = reader.read(arguments.path, kind, gather_options(**how), lambda table: table)[
+                0
+            ]
+            table, notes = _as_loaded(arguments.path, kind, tables[0], how)
+        except InputError as error:
+            refusals.append(
+                (not tables, isinstance(error, Unrecognised), -getattr(error, "found", 0), error)
+            )
+            continue
+        tell([*_roles(kind, tables), *(() if shown else notes)])
+        shown.append(table)
+    if not shown:
+        # The complaint of the kind that came nearest.
+        raise min(refusals, key=lambda refusal: refusal[:3])[-1]
+    emit(shown[0], arguments)

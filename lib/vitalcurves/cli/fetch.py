@@ -4,7 +4,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from vitalcurves.sources import providers
+from vitalcurves.sources.downloads import providers
 
 
 def _fetched(arguments: Namespace) -> Iterator[Path]:
@@ -13,8 +13,12 @@ def _fetched(arguments: Namespace) -> Iterator[Path]:
         return
     server = (arguments.server or providers.SERVERS[arguments.provider]).rstrip("/")
     if arguments.provider == "eurostat":
-        for dataset in arguments.dataset or providers.EUROSTAT_DATASETS:
+        asked = [*(arguments.dataset or []), *[providers.MARITAL_STATUS] * arguments.marital_status]
+        for dataset in asked or providers.EUROSTAT_DATASETS:
             yield providers.fetch_eurostat(dataset, server)
+    elif arguments.provider == "hfc":
+        for code in dict.fromkeys(map(providers.hfc_code, arguments.countries)):
+            yield providers.fetch_hfc(code, server)
     elif arguments.provider == "wpp":
         yield providers.fetch_wpp(not arguments.five_year, server)
     else:

@@ -13,7 +13,8 @@ from vitalcurves.curves.curve import Curve
 from vitalcurves.curves.humps import supported_shapes
 from vitalcurves.curves.quadrature import class_means
 from vitalcurves.curves.statuses import STATUS_MEANINGS
-from vitalcurves.datatypes.ages import AgeClasses, Array, parse_age
+from vitalcurves.datatypes.age_labels import parse_age
+from vitalcurves.datatypes.ages import AgeClasses, Array
 from vitalcurves.datatypes.display import as_html
 from vitalcurves.datatypes.errors import InputError, status_notes
 from vitalcurves.datatypes.schedules import Schedule, Schedules

@@ -1,7 +1,5 @@
 """Age classes. Age x in completed years is [x, x + 1), and 15-19 is [15, 20)."""
 
-import math
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,42 +7,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from vitalcurves.datatypes.age_labels import class_start, is_age, read_labels
 from vitalcurves.datatypes.errors import InputError
 
 Array = NDArray[np.float64]
-
-OLDEST_AGE = 125
-_AGE = r"(\d{1,3})(?:[.,]0+)?"
-_UNIT = r"(?:\s*(?:years?|yrs?|y))?"
-_CLOSED = re.compile(rf"y?{_AGE}\s*(?:[-‐‑–—−_]|to)\s*{_AGE}{_UNIT}")
-_BARE = re.compile(rf"y?{_AGE}{_UNIT}")
-_BELOW = re.compile(rf"(?:<|under|less than|y_lt)\s*{_AGE}{_UNIT}")
-_UP_TO = re.compile(rf"(?:<=|≤)\s*{_AGE}|{_AGE}\s*(?:-|(?:and|or) (?:under|younger|less))")
-_ABOVE = re.compile(
-    rf"(?:>=|≥|y_ge)\s*{_AGE}|{_AGE}{_UNIT}\s*(?:\+|(?:and|or) (?:over|older|more))"
-)
-
-
-def parse_age(label: str) -> tuple[float, float] | None:
-    """Read an age label as (lower, upper), or None if it is not one.
-
-    An open end is infinite. A bare number has upper NaN: its width depends on its neighbours.
-    """
-    text = " ".join(label.lower().split())
-    bounds = None
-    if found := _CLOSED.fullmatch(text):
-        bounds = float(found[1]), float(found[2]) + 1
-    elif found := _BARE.fullmatch(text):
-        bounds = float(found[1]), math.nan
-    elif found := _BELOW.fullmatch(text):
-        bounds = -math.inf, float(found[1])
-    elif found := _UP_TO.fullmatch(text):
-        bounds = -math.inf, float(found[1] or found[2]) + 1
-    elif found := _ABOVE.fullmatch(text):
-        bounds = float(found[1] or found[2]), math.inf
-    if bounds is None or bounds[0] >= bounds[1]:
-        return None
-    return None if any(OLDEST_AGE < age < math.inf for age in bounds) else bounds
 
 
 @dataclass(frozen=True)
@@ -67,17 +33,15 @@ class AgeClasses:
 
     @classmethod
     def from_labels(cls, labels: Iterable[object]) -> "AgeClasses":
-        """Classes from labels such as ``15-19``, or from their first ages, youngest first."""
+        """Classes from labels such as ``15-19``, or from their first or middle ages, youngest first."""
         texts = [str(label) for label in labels]
-        parsed = [parse_age(text) for text in texts]
-        if None in parsed or not parsed:
-            found = repr(texts[parsed.index(None)]) if parsed else "nothing"
-            raise InputError(f"Expected ages such as 25 or '25-29', but found {found}.")
-        lower, upper = np.array(parsed).T
-        if len(lower) > 1 and (upper[:-1] - 1 == lower[1:]).all():  # 15-20, 20-25
-            upper = upper - 1
+        wrong = [repr(text) for text in texts if not is_age(text)] if texts else ["nothing"]
+        if wrong:
+            raise InputError(f"Expected ages such as 25 or '25-29', but found {wrong[0]}.")
+        lower, upper = np.array(read_labels(texts)[0], dtype=float).T
         steps = np.diff(lower[np.isfinite(lower)])
         step = steps.min() if len(steps) else 1
+        lower[np.isnan(upper)] = class_start(lower[np.isnan(upper)], step)
         lower = np.where(np.isfinite(lower), lower, upper - step)
         upper = np.where(np.isfinite(upper), upper, lower + step)
         for (_, end, first), (start, _, second) in pairwise(zip(lower, upper, texts, strict=True)):

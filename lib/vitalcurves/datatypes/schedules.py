@@ -67,6 +67,8 @@ class Schedule:
     year: int | None
     name: str
     source: Source
+    # The years that the rates cover, as 2010-2015, if `year` is only their middle.
+    period: str
 
     def __init__(
         self,
@@ -77,6 +79,7 @@ class Schedule:
         year: int | None = None,
         name: str = "",
         source: Source = _TYPED,
+        period: str = "",
     ) -> None:
         if not isinstance(ages, AgeClasses):
             if isinstance(ages, str | pd.DataFrame) or not isinstance(ages, Iterable):
@@ -86,7 +89,8 @@ class Schedule:
                 )
             ages = AgeClasses.from_labels(ages)
         # The class is frozen, so its fields are set through its dictionary.
-        vars(self).update(ages=ages, population=population, year=year, name=name, source=source)
+        vars(self).update(ages=ages, population=population, year=year, name=name)
+        vars(self).update(source=source, period=period)
         vars(self).update(
             rates=self._one_for_each_age("rates", rates),
             exposure=None if exposure is None else self._one_for_each_age("exposure", exposure),
@@ -139,7 +143,8 @@ class Schedule:
 
     @property
     def label(self) -> str:
-        return f"{self.name or self.population} {self.year or ''}".strip() or "Schedule"
+        when = self.period or self.year or ""
+        return f"{self.name or self.population} {when}".strip() or "Schedule"
 
     @property
     def births(self) -> Array | None:

@@ -1,1 +1,1 @@
-"""Embedded data and file readers. Each returns validated schedules."""
+"""From files and DataFrames to validated tables. `reader` runs the steps, a folder for each."""

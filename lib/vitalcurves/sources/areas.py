@@ -7,16 +7,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from vitalcurves.datatypes.areas import HIGHEST_Q5, Areas
+from vitalcurves.datatypes.areas import ASSUMED_Q5, HIGHEST_Q5, Areas
 from vitalcurves.datatypes.errors import InputError
 from vitalcurves.datatypes.spans import format_years, parse_years
-from vitalcurves.sources import area_files
-from vitalcurves.sources.cache import cached_files
-from vitalcurves.sources.catalogue import Location, data_path
-from vitalcurves.sources.embedded import italy
-from vitalcurves.sources.files import OtherKindOfFile, read_one
-
-ASSUMED_Q5 = 0.005
+from vitalcurves.sources import reader
+from vitalcurves.sources.catalogue import Location, own_data
+from vitalcurves.sources.downloads.cache import cached_files
+from vitalcurves.sources.embedded import italy, pyramids
+from vitalcurves.sources.grid.cells import OtherKindOfFile
+from vitalcurves.sources.layouts.roles import AREAS, CENSUS, MORTALITY
+from vitalcurves.sources.options import Options, gather_options
+from vitalcurves.sources.tables.areas import to_areas, to_mortality
+from vitalcurves.sources.tables.choices import of_country
 
 
 def _embedded(year: int | None) -> Areas:
@@ -34,28 +36,45 @@ def _embedded(year: int | None) -> Areas:
     return Areas(italy.locate(table.reset_index(drop=True), "comune"), title, year, italian=True)
 
 
-def _from_any_source(data: Location, year: int | None, embedded: bool) -> Areas:
-    path, notes = data_path(data), []
-    if path is not None:
+def _own_areas(
+    own: Path | pd.DataFrame, year: int | None, country: str | None, alone: bool, options: Options
+) -> Areas:
+    table = reader.read_one(own, AREAS, options, alone or bool(country) or not own.is_dir())
+    # Counts by marital status are by age and sex too, and a whole book may be given them.
+    roles = [CENSUS.role_of(name) or [""] for name in table.rows]
+    if table.incidental and not alone and any(role[0] == "ever_married" for role in roles):
+        raise OtherKindOfFile(f"{own}: a table of marital status.")
+    return to_areas(of_country(table, country), year)
+
+
+def _from_any_source(
+    data: Location, year: int | str | None, country: str | None, embedded: bool, options: Options
+) -> Areas:
+    own, years, notes = own_data(data, options), parse_years(year), []
+    if years and years[1:] and (own is not None or not country):
+        raise InputError(f"Give one year, not {year}.")
+    one = years[0] if years else None
+    if own is not None:
+        alone = not embedded or isinstance(own, pd.DataFrame)
         try:
-            return read_one(path, lambda file: area_files.read_areas(file, year))
-        except OtherKindOfFile:
-            if not embedded:
-                raise
-            notes = [f"{path.name!r} has no counts of children and women, and was not used."]
+            return _own_areas(own, one, country, alone, options)
+        except OtherKindOfFile as error:
+            notes = [reader.passed_over(own, error, alone, "counts of children and women")]
     downloads = (
-        cached_files("istat", f"POSAS_{year or '*'}_it_Comuni.zip") if data is not False else []
+        cached_files("istat", f"POSAS_{one or '*'}_it_Comuni.zip") if data is not False else []
     )
-    areas = (
-        read_one(downloads[-1], lambda file: area_files.read_areas(file, year))
-        if downloads
-        else _embedded(year)
-    )
+    if country:
+        areas = pyramids.nation(country, years)
+    elif downloads:
+        areas = to_areas(reader.read_one(downloads[-1], AREAS, Options()), one)
+    else:
+        areas = _embedded(one)
     return replace(areas, notes=(*notes, *areas.notes))
 
 
-def _mortality_from(path: Path, areas: Areas) -> pd.Series:
-    by_key = read_one(path, area_files.read_mortality)
+def _mortality_from(path: Path, areas: Areas, options: Options) -> pd.Series:
+    as_saved = Options(options.decimal, encoding=options.encoding)
+    by_key = to_mortality(reader.read_one(path, MORTALITY, as_saved))
     by_key = by_key.groupby(by_key.index.str.casefold()).first()
     q5 = pd.Series(np.nan, areas.table.index)
     for key in ("area", "province_code", "parent", "name"):
@@ -86,23 +105,33 @@ def load_areas(
 
     Parameters
     ----------
-    data : path, optional
-        An ISTAT POSAS file or a plain table. Otherwise the download cache, or Italy's comuni.
+    data : DataFrame or path, optional
+        A plain table or an official file. Otherwise the download cache, or Italy's comuni.
     year : int, optional
         By default, the latest.
+    country : str, optional
+        One country of a file that has many; or else that nation's embedded pyramids, for every
+        year unless one is given.
     q5 : float, optional
         The probability of dying before age five, for every area.
     mortality : path, optional
         An ISTAT life table by province, or a table of `q5` by area or parent.
     embedded : bool
         Whether a `data` that holds other kinds of table may be passed over.
+    columns, where, sheet : optional
+        How to read `data`, as in `load`.
+
+    Examples
+    --------
+    >>> import pandas as pd, vitalcurves as vc
+    >>> frame = pd.DataFrame({"area": ["North", "South"], "children": [410, 530], "women": [1900, 1750]})
+    >>> vc.load_areas(frame, q5=0.004).table["children"].tolist()
+    [410.0, 530.0]
     """
-    years = parse_years(year) or [None]  # type: ignore[list-item]
-    if len(years) > 1:
-        raise InputError(f"Give one year, not {year}.")
     if q5 is not None and mortality:
         raise InputError("Give either q5 or a mortality file, but not both.")
-    areas = _from_any_source(data, years[0], embedded)
+    options = gather_options(columns, where, sheet)
+    areas = _from_any_source(data, year, country, embedded, options)
     if areas.italian:
         note = "The recommended estimate is rescaled to Italy's age pattern of fertility (UN)."
         areas = replace(
@@ -116,7 +145,7 @@ def load_areas(
     if q5 is not None:
         try:
             value = float(q5)
-        except ValueError:
+        except (TypeError, ValueError):
             value = np.nan
         if not 0 <= value <= HIGHEST_Q5:
             raise InputError(
@@ -125,9 +154,11 @@ def load_areas(
         table, note = table.assign(q5=value), f"Child mortality is {value:g} everywhere, as given."
     elif mortality:
         table, note = (
-            table.assign(q5=_mortality_from(Path(mortality), areas)),
+            table.assign(q5=_mortality_from(Path(mortality), areas, options)),
             f"Child mortality is from {Path(mortality).name}.",
         )
+    elif areas.title == pyramids.TITLE:
+        return areas
     elif "q5" in table or "q1" in table:
         note = f"Child mortality is from the column {'q5' if 'q5' in table else 'q1, through the Wilmoth model'}."
     elif areas.italian:

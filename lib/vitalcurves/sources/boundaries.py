@@ -8,16 +8,18 @@ import pandas as pd
 
 from vitalcurves.datatypes.areas import Areas
 from vitalcurves.datatypes.errors import InputError
-from vitalcurves.sources.containers import members
-from vitalcurves.sources.files import read_text
+from vitalcurves.sources.embedded import italy
+from vitalcurves.sources.grid.files import members
+from vitalcurves.sources.grid.text import read_text
+from vitalcurves.sources.options import gather_options
 from vitalcurves.storage.locations import DATA
 
 
-def _read_geojson(path: Path) -> gpd.GeoDataFrame:
+def _read_geojson(path: Path, encoding: str | None) -> gpd.GeoDataFrame:
     # Parsed as JSON and not by GDAL, which would follow links inside the file.
     member = next(members(path), None)
     try:
-        content = json.loads(read_text(member).text if member else "")
+        content = json.loads(read_text(member, encoding)[0] if member else "")
         shapes = gpd.GeoDataFrame.from_features(content["features"])
         shapes["feature id"] = [feature.get("id") for feature in content["features"]]
         return shapes.set_crs(content.get("crs", {}).get("properties", {}).get("name", "EPSG:4326"))
@@ -42,11 +44,19 @@ def load_boundaries(areas: Areas, geojson: str | Path | None = None) -> gpd.GeoS
     """Outlines by area code: from a GeoJSON file, or embedded for Italy, or else None.
 
     In a file, the property that matches the most area codes is taken to hold them.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> vc.load_boundaries(vc.load_areas(False).within("Molise")).size
+    136
     """
     if not geojson and not areas.italian:
         return None
     path, codes = Path(geojson or DATA / "comuni.geojson.gz"), pd.Index(areas.table["area"])
-    shapes = _read_geojson(path)
+    shapes = _read_geojson(path, gather_options().encoding if geojson else None)
+    if not geojson:
+        shapes["area"] = shapes["area"].replace(italy.recoded(areas.table))
     if not geojson and len(codes[0]) == 3:
         shapes = (
             shapes.assign(area=shapes["area"].str[:3])

@@ -1,13 +1,11 @@
 """Choose the source for each population, then its years and ages."""
 
-import contextlib
 import os
-from collections import ChainMap
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -24,53 +22,167 @@ from vitalcurves.datatypes.spans import (
     parse_years,
 )
 from vitalcurves.sources import countries
-from vitalcurves.sources.cache import cache_folder, cached_files
+from vitalcurves.sources.downloads.cache import cached_files
 from vitalcurves.sources.embedded.rates import EmbeddedSchedules
-from vitalcurves.sources.fertility import CountsOnly, read_path
-from vitalcurves.sources.files import OtherKindOfFile
+from vitalcurves.sources.grid.cells import OtherKindOfFile
+from vitalcurves.sources.layouts.roles import RATES
+from vitalcurves.sources.options import Options, gather_options
+from vitalcurves.sources.series import Rivals, downloaded, series_in
 
-Location = str | os.PathLike[str] | Literal[False] | None
+Location: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Literal[False] | None
 Countries = str | int | Iterable[str | int] | None
 
+# For more countries than this, one reading of the whole cache is quicker than one for each.
+_FEW = 8
 
-def data_path(data: Location) -> Path | None:
+
+def data_path(data: object) -> Path | None:
     """The user's data: the argument, else the VITALCURVES_DATA variable."""
+    if data is not None and data is not False and not isinstance(data, str | os.PathLike):
+        raise TypeError(
+            f"data must be a DataFrame or the path of a file or folder, not {type(data).__name__}."
+        )
     chosen = data is not False and (data or os.environ.get("VITALCURVES_DATA"))
     return Path(chosen).expanduser() if chosen else None
 
 
-def _on_hand(data: Location, embedded: bool) -> tuple[Mapping[str, Schedules], str]:
-    """Series by identity, from the user's data, the cache and the embedded data; and where they are."""
-    path = data_path(data)
-    layers: dict[str, Any] = {}
-    if path is not None:
-        try:
-            layers[str(path)] = read_path(path)
-        except OtherKindOfFile:
-            # A folder for the whole book may hold only the tables of other chapters.
-            if not embedded or not path.is_dir():
-                raise
-    if embedded or path is None:
-        if data is not False and cached_files("fertility"):
-            with contextlib.suppress(CountsOnly):
-                layers["the download cache"] = read_path(cache_folder("fertility"))
-        layers["the embedded data"] = EmbeddedSchedules()
-    return ChainMap(*layers.values()), " or ".join(layers)
+def own_data(data: object, options: Options) -> Path | pd.DataFrame | None:
+    """What a loader is to read before the downloads and the embedded data."""
+    own = data if isinstance(data, pd.DataFrame) else data_path(data)
+    if own is None and data is not False and (options.columns or options.where or options.sheet):
+        raise InputError(
+            "--column, --where and --sheet say how to read a file, but none was given."
+        )
+    return own
 
 
-def _find(country: object, on_hand: Mapping[str, Schedules], place: str) -> str:
-    key = countries.identity(country)
-    if key in set(on_hand):
+def _as_frame(rates: pd.Series, options: Options) -> pd.DataFrame:
+    """A Series holds rates, and the last level of its index holds ages, unless their names say otherwise."""
+    if isinstance(rates.index, pd.RangeIndex) and rates.index.start == 0 and not rates.index.name:
+        raise InputError("A Series of rates must be indexed by age, as 15-19, 20-24 and so on.")
+    names, named = list(rates.index.names), dict(options.columns).values()
+    if not named and not any((RATES.role_of(str(name)) or [""])[0] == "age" for name in names):
+        names[-1] = "age"
+    known = rates.name in named or RATES.role_of(str(rates.name))
+    return rates.rename_axis(names).to_frame(rates.name if known else "asfr")
+
+
+@dataclass(frozen=True)
+class _OnHand:
+    """The user's data, the download cache and the embedded data, as far as each is in use."""
+
+    data: Path | pd.DataFrame | None
+    options: Options
+    own: Rivals
+    cached: bool
+    embedded: Mapping[str, Schedules]
+
+    def __str__(self) -> str:
+        own = str(self.data) if isinstance(self.data, Path) else "the DataFrame"
+        places = {
+            own: self.own,
+            "the download cache": self.cached,
+            "the embedded data": self.embedded,
+        }
+        return " or ".join(place for place, held in places.items() if held)
+
+    def every(self) -> list[str]:
+        return sorted({*self.own, *(downloaded(None) if self.cached else ()), *self.embedded})
+
+    def has(self, key: str) -> bool:
+        return key in self.own or key in set(self.embedded) or key in self.every()
+
+    def rivals(
+        self, key: str, alone: bool = False, order: int | None = None
+    ) -> Iterator[list[Schedules]]:
+        """A population's series in each place, in order of preference."""
+        if key in self.own and self.data is not None:
+            yield (
+                series_in(self.data, replace(self.options, order=order)) if order else self.own
+            ).get(key, [])
+        only = key if alone and countries.is_country(key) else None
+        if self.cached and key in downloaded(only):
+            yield downloaded(only, order).get(key, [])
+        if key in set(self.embedded):
+            yield [] if order else [self.embedded[key]]
+
+
+def _on_hand(data: Location | pd.Series, embedded: bool, options: Options) -> _OnHand:
+    given = own_data(_as_frame(data, options) if isinstance(data, pd.Series) else data, options)
+    others, own = given is None or (embedded and isinstance(given, Path)), {}
+    try:
+        own = {} if given is None else series_in(given, options)
+    except OtherKindOfFile:
+        # A folder for the whole book may hold only the tables of other chapters.
+        if not (others and given is not None and given.is_dir()):
+            raise
+    cached = others and data is not False and bool(cached_files("fertility"))
+    return _OnHand(given, options, own, cached, EmbeddedSchedules() if others else {})
+
+
+def _find(country: object, on_hand: _OnHand) -> str:
+    if on_hand.has(key := countries.identity(country)):
         return key
+    text, keys = countries.as_text(country), on_hand.every()
+    names = {code: countries.display_name(code) for code in keys}
+    names |= {
+        code: next(on_hand.rivals(code))[0].name for code in keys if not countries.is_country(code)
+    }
     # papermill reads a code such as 001168 as a number.
-    padded = [code for code in on_hand if code.isdecimal() and int(code) == country]
-    if len(padded) == 1:
-        return padded[0]
-    names = {code: countries.display_name(code) for code in on_hand}
-    names |= {code: on_hand[code].name for code in names if not code.isupper()}
-    text = countries.as_text(country)
-    nearest = ", ".join(countries.nearest(text, names))
-    raise InputError(f"No population {text!r} in {place}. Nearest: {nearest}.")
+    matches = [
+        code
+        for code in keys
+        if names[code].casefold() == key or (code.isdecimal() and int(code) == country)
+    ]
+    if len(matches) == 1:
+        return matches[0]
+    raise InputError(
+        f"No population {text!r} in {on_hand}. Nearest: {', '.join(countries.nearest(text, names))}."
+    )
+
+
+def _choose(
+    places: Iterator[list[Schedules]], wanted: list[int] | None, order: int | None
+) -> Schedules:
+    """The first series, unless it has under half of the years asked for and a later one has more."""
+
+    def held(series: Schedules) -> int:
+        return len(set(series.years).intersection(wanted or []))
+
+    rivals = next(places)
+    if not rivals:
+        raise OtherKindOfFile(f"This population's source has no births of order {order}.")
+    first = best = rivals[0]
+    if wanted and first.years and 2 * held(first) < len(wanted):
+        later = [*rivals, *([] if order else (series for place in places for series in place))]
+        best = next(
+            (series for series in later if 2 * held(series) >= len(wanted)), max(later, key=held)
+        )
+    notes = [
+        f"{first.name} is also in {one.last().source.title}, which was not used."
+        for one in rivals[1:]
+        if one is not best
+    ]
+    if best is not first:
+        notes.append(
+            f"{first.name} has {format_years(first.years)} in {first.last().source.title}, under half of the "
+            f"years asked for, so {best.last().source.title} is used instead."
+        )
+    return replace(best, notes=(*best.notes, *notes))
+
+
+def _without_aggregates(on_hand: _OnHand) -> tuple[list[str], list[str]]:
+    keys = on_hand.every()
+    codes = {
+        key: next(on_hand.rivals(key))[0].last().population
+        for key in keys
+        if not countries.is_country(key)
+    }
+    aggregates = {key: code for key, code in codes.items() if countries.is_aggregate(code)}
+    if len(aggregates) in (0, len(keys)):
+        return keys, []
+    note = f"Left out, as aggregates or variants of countries, unless named: {', '.join(aggregates.values())}."
+    return [key for key in keys if key not in aggregates], [note]
 
 
 def _restrict(series: Schedules, start: int, stop: int) -> tuple[list[Schedule], list[str]]:
@@ -116,10 +228,11 @@ def _restrict(series: Schedules, start: int, stop: int) -> tuple[list[Schedule],
 def load(
     country: Countries = None,
     years: Years = None,
-    data: Location = None,
+    data: Location | pd.Series = None,
     *,
     ages: Ages = DEFAULT_AGES,
     embedded: bool = True,
+    order: int | None = None,
     columns: Mapping[str, str] | None = None,
     where: Mapping[str, object] | None = None,
     sheet: str | None = None,
@@ -132,32 +245,66 @@ def load(
         Names, ISO codes or the source's own codes, in any case. By default, every population.
     years : int, str or list, optional
         Such as ``2010``, ``"1990-2010"`` or ``"1999,2003"``. By default, every year.
-    data : path, optional
-        A file or folder that is tried before the download cache and the embedded data. By default,
-        the environment variable ``VITALCURVES_DATA``. False means the embedded data alone.
+    data : DataFrame, Series or path, optional
+        A DataFrame, or a Series indexed by age, is used alone. A file or folder is tried before
+        the download cache and the embedded data. By default, the environment variable
+        ``VITALCURVES_DATA``. False means the embedded data alone.
     ages : str
         The completed ages to keep.
     embedded : bool
-        Whether a population that `data` lacks may come from the embedded data.
+        Whether what a file lacks may come from the download cache or the embedded data.
+    order : int, optional
+        Births of this order alone, as 1 for first births, where the source has them.
+    columns : dict, optional
+        The heading that has each role, as ``{"age": "Alter"}``.
+    where : dict, optional
+        The rows to keep, as ``{"Sex": "Female"}``. A list of values keeps each of them.
+    sheet : str, optional
+        The one sheet of a workbook to read.
 
     Returns
     -------
     Schedules
         Its `notes` say what was assumed or left out.
+
+    Examples
+    --------
+    >>> import pandas as pd, vitalcurves as vc
+    >>> vc.load("Peru", "2000-2002").years
+    [2000, 2001, 2002]
+    >>> frame = pd.DataFrame({"Alter": range(15, 50, 5), "ZGZ": [6, 31, 79, 105, 62, 14, 1]})
+    >>> round(vc.load(data=frame, columns={"age": "Alter", "asfr": "ZGZ"})[0].tfr, 2)
+    1.49
     """
+    if isinstance(country, pd.DataFrame | os.PathLike) or (
+        isinstance(country, pd.Series) and country.dtype.kind == "f"
+    ):
+        raise TypeError(
+            "The first argument is a country. Give a table or a path as load(data=...)."
+        )
     wanted, (start, stop) = parse_years(years), parse_ages(ages)
-    on_hand, places = _on_hand(data, embedded)
+    on_hand = _on_hand(data, embedded, gather_options(columns, where, sheet))
     if country is None:
-        keys = sorted(on_hand)
+        keys, notes = _without_aggregates(on_hand)
     else:
-        listed = [country] if isinstance(country, str | int) else list(country)
-        if isinstance(country, str) and countries.identity(country) not in set(on_hand):
-            listed = list(country.split(","))
-        keys = list(dict.fromkeys(_find(name, on_hand, places) for name in listed))
+        listed = (
+            list(country)
+            if isinstance(country, Iterable) and not isinstance(country, str)
+            else [country]
+        )
+        if (
+            isinstance(country, str)
+            and "," in country
+            and not on_hand.has(countries.identity(country))
+        ):
+            named = any(
+                found[0].name.casefold() == country.casefold() for found in on_hand.own.values()
+            )
+            listed = listed if named else list(country.split(","))
+        keys, notes = list(dict.fromkeys(_find(name, on_hand) for name in listed)), []
     items, existing = [], set()
-    notes: list[str] = []
     for key in keys:
-        series = on_hand[key]
+        series = _choose(on_hand.rivals(key, len(keys) <= _FEW, order), wanted, order)
         notes += series.notes
         existing.update(series.years)
         if wanted is not None:
@@ -174,16 +321,31 @@ def load(
         notes += age_notes
     if not items:
         raise InputError(
-            f"No data for {format_years(wanted or [])} in {places}. "
+            f"No data for {format_years(wanted or [])} in {on_hand}. "
             f"The years on hand are: {format_years(existing) or 'none'}."
         )
     return Schedules(tuple(items), tuple(dict.fromkeys(notes)))
 
 
-def available(data: Location = None, *, embedded: bool = True) -> pd.DataFrame:
-    """List the populations on hand, with their years, ages and source. Arguments as in `load`."""
-    rows = []
-    for _, series in sorted(_on_hand(data, embedded)[0].items()):
+def available(
+    data: Location | pd.Series = None,
+    *,
+    embedded: bool = True,
+    columns: Mapping[str, str] | None = None,
+    where: Mapping[str, object] | None = None,
+    sheet: str | None = None,
+) -> pd.DataFrame:
+    """List the populations on hand, with their years, ages and source. Arguments as in `load`.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> vc.available(False).set_index("name").loc["Peru", "years"]
+    '1950-2021'
+    """
+    on_hand, rows = _on_hand(data, embedded, gather_options(columns, where, sheet)), []
+    for key in _without_aggregates(on_hand)[0]:
+        series = next(on_hand.rivals(key))[0]
         last = series.last()
         exposure = "approximate" if last.source.approximate_exposure else "yes"
         counted = sum(schedule.exposure is not None for schedule in series)

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from difflib import SequenceMatcher
-from functools import cache
+from functools import cache, lru_cache
 
 from vitalcurves.storage.locations import DATA
 
@@ -15,14 +15,14 @@ _EVERYDAY_NAMES = {
     "BRN": ["Brunei"],
     "COD": ["DR Congo", "DRC", "Congo-Kinshasa"],
     "FLK": ["Falkland Islands"],
-    "FSM": ["Micronesia"],
+    "FSM": ["Micronesia", "Micronesia (Federated States of)"],
     "HKG": ["Hong Kong"],
     "IRN": ["Iran"],
     "KOR": ["South Korea", "Korea"],
     "LAO": ["Laos"],
     "MAC": ["Macao", "Macau"],
     "MDA": ["Moldova"],
-    "PRK": ["North Korea"],
+    "PRK": ["North Korea", "Democratic People's Republic of Korea"],
     "PSE": ["Palestine", "Palestinian Territories", "West Bank and Gaza"],
     "RUS": ["Russia"],
     "SYR": ["Syria"],
@@ -41,6 +41,7 @@ _OTHER_ALIASES = {
     "FRA": ["FRATNP"],
     "GBR": ["UK", "GBR_NP"],
     "GRC": ["EL"],
+    "MKD": ["The former Yugoslav Republic of Macedonia"],
     "MMR": ["Burma"],
     "NZL": ["NZL_NP"],
     "SWZ": ["Swaziland"],
@@ -55,6 +56,9 @@ _PARTS = {
     "GBR_NIR": "Northern Ireland",
     "GBR_SCO": "Scotland",
 }
+_AGGREGATE = re.compile(
+    r"(EU|EA|EEA)\d*(_\w+)?|EFTA|DE_TOT|FX|(European Union|Euro area|European (Economic|Free)).*|World"
+)
 
 
 def _fold(text: str) -> str:
@@ -89,10 +93,24 @@ def as_text(country: object) -> str:
     return "NO" if country is False else str(country).strip()
 
 
+@lru_cache(maxsize=2**14, typed=True)
 def identity(country: object) -> str:
     """A key that is equal for all the names and codes of one population."""
     text = as_text(country)
     return _codes().get(_fold(text), text.casefold())
+
+
+def is_country(name: str) -> bool:
+    return identity(name) in _spellings()
+
+
+def is_aggregate(name: str) -> bool:
+    """Whether this is a group of countries, or one of Eurostat's second versions of a country."""
+    return bool(_AGGREGATE.fullmatch(name))
+
+
+def spellings(key: str) -> tuple[str, ...]:
+    return tuple(filter(None, _spellings().get(key, [key])))
 
 
 def display_name(code: str) -> str:

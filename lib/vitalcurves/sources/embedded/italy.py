@@ -14,6 +14,11 @@ NATIONAL_Q5_NOTE = (
     f"Child mortality is taken as {NATIONAL_Q5} everywhere, from Italy's infant mortality of "
     "2.7 per 1,000 in 2019 (World Bank)."
 )
+# Sardinia's provinces from 2026, when each of its comuni also took a new code.
+_SARDINIA = {
+    "112": "Sassari", "113": "Gallura Nord-Est Sardegna", "114": "Nuoro", "115": "Oristano",
+    "116": "Ogliastra", "117": "Medio Campidano", "118": "Cagliari", "119": "Sulcis Iglesiente",
+}  # fmt: skip
 
 
 @cache
@@ -27,7 +32,16 @@ def places() -> pd.DataFrame:
 @cache
 def provinces() -> pd.DataFrame:
     """Each province's name and region, by code."""
-    return places().groupby(places().index.str[:3])[["province", "region"]].first()
+    known = places().groupby(places().index.str[:3])[["province", "region"]].first()
+    return pd.concat([known, pd.DataFrame({"province": _SARDINIA, "region": "Sardegna"})])
+
+
+def recoded(table: pd.DataFrame) -> dict[str, str]:
+    """The new code of each Sardinian comune in a table, by its embedded one. Their names match."""
+    new = table[table["area"].str[:3].isin(list(_SARDINIA))]
+    codes = dict(zip(new.get("name", new["area"]), new["area"], strict=True))
+    island = places()["name"][places()["region"] == "Sardegna"]
+    return {old: codes[name] for old, name in island.items() if name in codes}
 
 
 @cache

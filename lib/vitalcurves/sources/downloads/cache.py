@@ -7,7 +7,7 @@ from platformdirs import user_cache_path
 
 
 def cache_folder(kind: str) -> Path:
-    """The folder for one `kind` of file: fertility or istat."""
+    """The folder for one `kind` of file: fertility, istat or marriage."""
     return Path(os.environ.get("VITALCURVES_CACHE") or user_cache_path("vitalcurves")) / kind
 
 

@@ -8,7 +8,7 @@ import httpx
 from tqdm import tqdm
 
 from vitalcurves.datatypes.errors import InputError
-from vitalcurves.sources import containers
+from vitalcurves.sources.grid import files
 
 TIMEOUT_SECONDS = 60.0
 RETRY_WAITS = (2.0, 6.0, 20.0)
@@ -30,10 +30,8 @@ def _attempt(url: str, target: Path, label: str | None) -> None:
             for block in reply.iter_bytes():
                 file.write(block)
                 bar.update(reply.num_bytes_downloaded - bar.n)
-                if max(file.tell(), size or 0) > containers.MAX_FILE_BYTES:
-                    raise containers.too_large(
-                        Path(label or "The reply"), "bytes", containers.MAX_FILE_BYTES
-                    )
+                if max(file.tell(), size or 0) > files.MAX_FILE_BYTES:
+                    raise files.too_large(Path(label or "The reply"), "bytes", files.MAX_FILE_BYTES)
 
 
 def error_text(body: str) -> str:

@@ -1,18 +1,15 @@
 """Open a file, or what is packed inside it, by its content and within limits."""
 
 import contextlib
-import csv
 import gzip
-import io
 import re
-import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO
 
 from vitalcurves.datatypes.errors import InputError
 
@@ -23,7 +20,9 @@ MAX_TEXT_BYTES = 500 * 10**6
 MAX_ROWS = 10 * 10**6
 MAX_CELLS = 100 * 10**6
 MAX_MEMBERS = 5000
-_TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".xlsx", ".gz", ".zip"}
+ZIP, GZIP, OLD_EXCEL = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
+WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".xlsx", ".xlsm", ".xls", ".ods", ".gz", ".zip"}
 _DAMAGE = (
     EOFError,
     zlib.error,
@@ -36,11 +35,10 @@ _DAMAGE = (
 
 @dataclass(frozen=True)
 class Member:
-    """A file, an entry of an archive, or a worksheet."""
+    """A file, or an entry of an archive."""
 
     path: Path
     opener: Callable[[], IO[bytes]]
-    is_sheet: bool = False
 
     @contextlib.contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -56,8 +54,17 @@ class Member:
         with self.open() as stream:
             return stream.read(4096)
 
+    def read(self) -> bytes:
+        raw = bytearray()
+        with self.open() as stream:
+            while block := stream.read(2**24):
+                raw += block
+                if len(raw) > MAX_TEXT_BYTES:
+                    raise too_large(self.path, "bytes of text", MAX_TEXT_BYTES)
+        return bytes(raw)
 
-def too_large(path: Path, what: str, limit: int) -> InputError:
+
+def too_large(path: object, what: str, limit: int) -> InputError:
     return InputError(
         f"{path}: over the limit of {limit:,} {what}. Split it, or keep only what you need."
     )
@@ -70,6 +77,11 @@ def _is_table(name: str) -> bool:
 
 def list_files(path: Path, any_kind: bool = False) -> list[Path]:
     """The file itself, or the tables directly inside a folder."""
+    if re.match(r"(https?|ftp):[/\\]", str(path)):
+        raise InputError(
+            f"{re.sub(':/+', '://', path.as_posix(), count=1)} is a web address, and only files are "
+            "read. Download it first, or see: vitalcurves fetch --help"
+        )
     if not path.exists():
         raise InputError(f"{path}: no such file or folder.")
     if not path.is_dir():
@@ -77,41 +89,6 @@ def list_files(path: Path, any_kind: bool = False) -> list[Path]:
     return sorted(
         child for child in path.iterdir() if child.is_file() and (any_kind or _is_table(child.name))
     )
-
-
-def _cell_text(cell: Any) -> str:
-    if cell.value is None:
-        return ""
-    # A code such as 001168 is stored as a number, with its zeros in the format.
-    if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format or ""):
-        return str(cell.value).zfill(len(cell.number_format))
-    return " ".join(str(cell.value).splitlines())
-
-
-def _worksheets(path: Path) -> Iterator[Member]:
-    import openpyxl
-
-    with path.open("rb") as stream, warnings.catch_warnings(action="ignore"):
-        try:
-            sheets = {}
-            for sheet in openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()
-                text, cells = io.StringIO(), 0
-                writer = csv.writer(text, lineterminator="\n")
-                for row in sheet.iter_rows():
-                    cells += len(row) + 1
-                    if cells > MAX_CELLS:
-                        raise too_large(path, "cells", MAX_CELLS)
-                    writer.writerow(map(_cell_text, row))
-                if text.getvalue().strip(",\n"):
-                    sheets[sheet.title] = text.getvalue().encode()
-        except InputError:
-            raise
-        except Exception as error:  # openpyxl raises whatever its XML parser does
-            raise InputError(f"{path}: not a readable workbook ({error}).") from None
-    for title, content in sheets.items():
-        name = path.with_name(f"{path.name} [{title}]") if len(sheets) > 1 else path
-        yield Member(name, partial(io.BytesIO, content), is_sheet=True)
 
 
 def _open_plain(path: Path) -> IO[bytes]:
@@ -123,30 +100,21 @@ def _open_entry(path: Path, entry: zipfile.ZipInfo) -> IO[bytes]:
         return archive.open(entry)
 
 
-def _unzipped(path: Path) -> Iterator[Member]:
+def archive_entries(path: Path, source: Path | IO[bytes], limit: int) -> list[zipfile.ZipInfo]:
     try:
-        with zipfile.ZipFile(path) as archive:
+        with zipfile.ZipFile(source) as archive:
             entries = archive.infolist()
     except _DAMAGE as error:
         raise InputError(f"{path}: damaged, cut short or encrypted ({error}).") from None
-    is_workbook = any(entry.filename == "xl/workbook.xml" for entry in entries)
-    limit = MAX_TEXT_BYTES if is_workbook else MAX_STREAMED_BYTES
     if len(entries) > MAX_MEMBERS:
         raise too_large(path, "files in an archive", MAX_MEMBERS)
     if sum(entry.file_size for entry in entries) > limit:
         raise too_large(path, "bytes when unpacked", limit)
-    if is_workbook:
-        yield from _worksheets(path)
-        return
-    for entry in entries:
-        if _is_table(entry.filename) and not entry.is_dir():
-            yield Member(
-                path / PurePosixPath(entry.filename).name, partial(_open_entry, path, entry)
-            )
+    return entries
 
 
 def members(path: Path) -> Iterator[Member]:
-    """Every table in a file or folder. Nothing is ever unpacked to disk."""
+    """Every table or workbook in a file or folder. Nothing is ever unpacked to disk."""
     for file in list_files(path):
         if not file.is_file():
             raise InputError(f"{file}: not an ordinary file. Save the table to a file first.")
@@ -154,9 +122,13 @@ def members(path: Path) -> Iterator[Member]:
             raise too_large(file, "bytes", MAX_FILE_BYTES)
         plain = Member(file, partial(_open_plain, file))
         magic = plain.head()
-        if magic.startswith(b"\x1f\x8b"):
+        entries = archive_entries(file, file, MAX_STREAMED_BYTES) if magic[:4] == ZIP else []
+        if magic.startswith(GZIP):
             yield Member(file, partial(gzip.open, file, "rb"))  # type: ignore[arg-type]
-        elif magic.startswith(b"PK\x03\x04"):
-            yield from _unzipped(file)
-        else:
+        elif not entries or WORKBOOK_PARTS & {entry.filename for entry in entries}:
             yield plain
+        else:
+            for entry in entries:
+                if _is_table(entry.filename) and not entry.is_dir():
+                    name = PurePosixPath(entry.filename).name
+                    yield Member(file / name, partial(_open_entry, file, entry))

@@ -1,49 +1,70 @@
-"""Age classes from a file's rows: closed, in order, and never counted twice."""
+"""Age classes from a table's rows: closed, in order, and never counted twice."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from vitalcurves.sources.cells import refuse
-from vitalcurves.sources.files import TextFile
+from vitalcurves.datatypes.age_labels import class_start
+from vitalcurves.sources.layouts.table import OTHER, Table, flag
 
 
-def closed(file: TextFile, rows: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
+def closed(table: Table, keys: Sequence[str]) -> Table:
     """Sort the rows of each series, and give bare ages and open classes their neighbours' width."""
-    rows = rows.sort_values([*keys, "lower"], kind="stable")
+    rows, notes = table.rows.sort_values([*keys, "lower"], kind="stable"), []
     series = (
         rows.groupby(list(keys), sort=False).ngroup().to_numpy() if keys else np.zeros(len(rows))
     )
     lower, upper = rows["lower"], rows["upper"]
-    rises = lower.groupby(series).diff()
+    fractional = lower.where(upper.isna()) % 1 > 0
+    rises = (lower.where(upper.isna()) if fractional.any() else lower).groupby(series).diff()
     step = rises.where(np.isfinite(rises) & (rises > 0)).groupby(series).transform("min").fillna(1)
-    refuse(
-        file,
-        upper.isna() & (step == 5) & (lower % 5 == 2),
-        lambda line: (
-            "this age looks like the middle of a five-year group. Write groups as 15-19, 20-24 and so on."
-        ),
-    )
+    bare = lower.where(upper.isna())
+    given, lower = lower, lower.mask(upper.isna(), class_start(bare.to_numpy(), step.to_numpy()))
+    if (midpoint := lower != given).any():
+        table.origin.refuse(
+            midpoint & (lower % 1 > 0),
+            lambda row: (
+                f"'{given.iloc[row]:g}' is not an age, nor the middle of a class. "
+                "Write completed years, as 27 or 25-29."
+            ),
+        )
+        notes.append(
+            f"{table.origin.name}: ages such as {given[midpoint].iloc[0]:g} were read as the middles of their classes."
+        )
     upper = upper.where(upper.notna(), lower + step)
     widths = (upper - lower).where(np.isfinite(upper - lower)).groupby(series)
     lower = lower.where(np.isfinite(lower), upper - widths.transform("first").fillna(1))
     upper = upper.where(np.isfinite(upper), lower + widths.transform("last").fillna(1))
-    return rows.assign(lower=lower, upper=upper)
+    return table.with_rows(rows.assign(lower=lower, upper=upper), *notes)
 
 
-def distinct(file: TextFile, rows: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
+def way_apart(pair: pd.DataFrame) -> str:
+    """How to choose between two rows that clash, if another column tells them apart."""
+    for name in (name for name in pair if name[0] == OTHER and pair[name].nunique() > 1):
+        value = pair[name].iloc[0]
+        if not ("." in value and value.replace(".", "").isdecimal()):
+            return (
+                f" They differ in {name[1:]!r}: keep one with {flag('where', name[1:], value)}, "
+                "or give that column a role with --column."
+            )
+    return ""
+
+
+def distinct(table: Table, keys: Sequence[str]) -> Table:
     """Close the classes, and refuse duplicates and overlaps within a series."""
-    rows = closed(file, rows, keys)
-    labels, bounds = rows[list(keys)].to_numpy(), rows[["lower", "upper"]].to_numpy()
+    table = closed(table, keys)
+    labels, bounds = table.rows[list(keys)].to_numpy(), table.rows[["lower", "upper"]].to_numpy()
     clashes = (labels[1:] == labels[:-1]).all(axis=1) & (bounds[1:, 0] < bounds[:-1, 1])
     for place in np.flatnonzero(clashes)[:1]:
-        first, second = sorted(rows.index[place : place + 2])
+        pair = table.rows.iloc[place : place + 2]
         verb = "repeats" if (bounds[place] == bounds[place + 1]).all() else "overlaps"
-        raise file.error(
-            second, f"this age {verb} the one on line {first}, for the same {' and '.join(keys)}."
+        raise table.origin.error(
+            pair.index.max(),
+            f"this age {verb} the one on {table.origin.place(pair.index.min())}, for the same "
+            f"{' and '.join(keys)}.{way_apart(pair)}",
         )
-    return rows
+    return table
 
 
 def singles_within(classes: pd.DataFrame, singles: pd.Series, keys: Sequence[str]) -> pd.DataFrame:
@@ -57,8 +78,8 @@ def singles_within(classes: pd.DataFrame, singles: pd.Series, keys: Sequence[str
 
 
 def finest(rows: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
-    """Of closed classes that overlap, keep single ages where they fill a group, or else the group."""
-    rows = rows.assign(place=np.arange(len(rows)))
+    """Of classes that overlap, keep single ages where they fill a group, or else the group."""
+    rows = rows.assign(place=np.arange(len(rows)), upper=rows["upper"].fillna(rows["lower"] + 1))
     width = rows["upper"] - rows["lower"]
     singles, groups = rows[width == 1], rows[width == 5]
     if groups.empty:

@@ -1,0 +1,1 @@
+"""Fetching official files, and the folder that keeps them."""

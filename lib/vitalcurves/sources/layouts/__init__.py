@@ -1,0 +1,1 @@
+"""Step 2: name the columns of a grid by role. One file for each provider."""

@@ -1,0 +1,1 @@
+"""Step 4: totals, duplicates, gaps and units, and what each model needs."""

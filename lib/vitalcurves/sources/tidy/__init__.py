@@ -1,0 +1,1 @@
+"""Step 3: parse ages, years, numbers, sex and marital status, once each."""
