@@ -24,7 +24,9 @@ def test_holdout_is_the_error_of_fresh_fits_and_finds_the_true_curve():
         misses.append(
             (vc.fit(schedule.take(~block), "normal")[0].predict(SINGLE) - schedule.rates)[block]
         )
-    assert comparison.scores["holdout"][0] == pytest.approx(np.sqrt(np.mean(np.square(misses))))
+    assert comparison.scores["holdout"][0] == pytest.approx(
+        np.sqrt(np.mean(np.square(misses))), rel=1e-4
+    )
     assert comparison.averages[0].weights["skew-normal"] == pytest.approx(1, abs=1e-4)
     assert comparison.averages[0].rates == pytest.approx(schedule.rates, abs=1e-6)
 

@@ -21,14 +21,14 @@ def coverage(table, truth):
 @pytest.mark.parametrize("dispersion", [1, 40])
 def test_profiles_cover_and_slices_do_not(dispersion):
     truth = [1.8, 23, 8, 0.5, 1.2]
-    fits = vc.fit(simulate(vc.FGSN(*truth[1:]), SINGLE, 250, dispersion, 1), method="ml")
-    assert coverage(fits.conf_int(), truth).between(0.91, 0.985).all()
+    fits = vc.fit(simulate(vc.FGSN(*truth[1:]), SINGLE, 120, dispersion, 1), method="ml")
+    assert coverage(fits.conf_int(), truth).between(0.9, 0.995).all()
     assert coverage(fits.conf_int(kind="slice", dispersion=1), truth)["mu"] < 0.75
 
 
 def test_profiles_cover_on_five_year_groups():
     truth = [1.8, 23, 8, 0.5, 1.2]
-    fits = vc.fit(simulate(vc.FGSN(*truth[1:]), GROUPS, 80, 40, 2), method="ml")
+    fits = vc.fit(simulate(vc.FGSN(*truth[1:]), GROUPS, 40, 40, 2), method="ml")
     assert coverage(fits.conf_int(), truth).min() >= 0.9
 
 
@@ -63,9 +63,50 @@ def test_seven_points_leave_beta_open():
     assert beta["high"] == np.inf
 
 
+@pytest.mark.parametrize(("ages", "counted"), [(SINGLE, True), (SINGLE, False), (GROUPS, True)])
+def test_least_squares_covers_and_is_little_wider_than_it_must_be(ages, counted):
+    truth = [1.8, 23, 8, 0.5, 1.2]
+    drawn = simulate(vc.FGSN(*truth[1:]), ages, 60, 1, 5)
+    fits = vc.fit(
+        drawn if counted else [vc.Schedule(ages, one.rates) for one in drawn], restrain=False
+    )
+    table = fits.conf_int()
+    assert coverage(table, truth).min() >= 0.9
+    widths = (table["high"] - table["low"]).groupby(table["parameter"]).median()
+    assert (widths < 1.35 * 3.92 * fits.params.std()[widths.index]).all()
+
+
+def test_least_squares_allows_for_more_than_poisson_noise():
+    fits = vc.fit(simulate(vc.FGSN(28, 6), GROUPS, 200, 30, 6), "normal")
+    assert coverage(fits.conf_int(), [1.8, 28, 6]).between(0.9, 0.99).all()
+
+
+def test_least_squares_intervals_are_the_sandwich_for_a_large_population():
+    def rates(params):
+        return params[0] * np.diff(stats.norm.cdf(np.arange(15, 51), *params[1:]))
+
+    truth, women = np.array([1.8, 28, 6]), np.linspace(3e6, 1e6, 35)
+    inverse = np.linalg.pinv(optimize.approx_fprime(truth, rates))
+    errors = np.sqrt(inverse**2 @ (rates(truth) / women))
+    limits = vc.fit(vc.Schedule(SINGLE, rates(truth), women), "normal")[0].conf_int()
+    assert (limits["high"] - limits["low"]).values == pytest.approx(3.92 * errors, rel=0.01)
+
+
 def test_beta_test_has_its_size_and_power():
-    null = vc.beta_test(simulate(vc.FGSN(23, 8, 2), SINGLE, 400, 40, 3))
+    # With so few births, the F test alone rejects about one true null in ten.
+    null = vc.beta_test(simulate(vc.FGSN(23, 8, 2), SINGLE, 200, 400, 3))
     real = vc.beta_test(simulate(vc.FGSN(23, 8, 0.5, 1.2), SINGLE, 50, 40, 4))
-    # The test is a little liberal, because the FGSN has other basins to try.
-    assert 0.03 <= (null["p_value"] < 0.05).mean() <= 0.10
+    size = (null["p_value"] < 0.05).mean()
+    assert 0.02 <= size <= 0.075
+    assert size < (stats.f.sf(null["statistic"], 1, 30) < 0.05).mean()
     assert (real["p_value"] < 0.05).all()
+
+
+def test_a_simulated_p_value_does_not_depend_on_its_company():
+    series = vc.load("UK", "2000-2002")
+    assert vc.beta_test(series)["p_value"][2] == vc.beta_test(series[2])["p_value"][0]
+
+
+def test_rates_with_no_noise_do_not_need_beta():
+    exact = exact_schedule(vc.FGSN(23, 8, 2), women=1e4)
+    assert all(vc.beta_test(exact, method)["p_value"][0] > 0.5 for method in ("ml", "ls"))

@@ -103,7 +103,9 @@ def beta_test(schedules: Rates, method: str = "ml", *, columns: Columns = None) 
     """Test the skew-normal (β = 0) against the FGSN, allowing for overdispersion.
 
     The fall in deviance (or SSE) is divided by the FGSN's dispersion, and referred to the F
-    distribution with 1 and (age classes − 5) degrees of freedom.
+    distribution with 1 and (age classes − 5) degrees of freedom. That is only roughly right here,
+    so a p-value between 0.0001 and 0.25 is replaced by one from up to 199 simulations of the
+    fitted skew-normal. It is the same on every run, and good to about 0.015 near 0.05.
 
     Parameters
     ----------

@@ -2,16 +2,21 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import nnls
 
-from vitalcurves.curves.batches import group_places
+from vitalcurves.curves.batches import group_places, in_batches
+from vitalcurves.curves.curve import Curve
 from vitalcurves.curves.families import MODELS, curves_named
-from vitalcurves.curves.fitting import as_list, fit
+from vitalcurves.curves.fitting import as_list, fit, obstacle
+from vitalcurves.curves.objective import SHAPE_PENALTY, Objective
+from vitalcurves.curves.quadrature import class_means
 from vitalcurves.curves.results import Fit, Fits
+from vitalcurves.curves.search import QUICK, best_optima
 from vitalcurves.datatypes.ages import Array
 from vitalcurves.datatypes.display import as_html
 from vitalcurves.datatypes.errors import InputError, unknown_name
@@ -138,19 +143,25 @@ def _block_of(schedule: Schedule) -> np.ndarray:
     return np.select(marks, list(range(len(marks))), -1)
 
 
-def _predict_left_out(schedules: list[Schedule], model: str, wanted: list[bool]) -> list[Array]:
-    """Each class's rate as predicted by the default fit to the other blocks."""
+def _predict_left_out(schedules: list[Schedule], curve: Curve, wanted: list[bool]) -> list[Array]:
+    """Each class's rate as predicted by a fresh default fit to the other blocks."""
     predictions = [np.full(len(schedule.ages), np.nan) for schedule in schedules]
+    blocks = [_block_of(schedule) for schedule in schedules]
     folds = [
-        (place, blocks == block)
-        for place, blocks in enumerate(map(_block_of, schedules))
-        for block in np.unique(blocks[blocks >= 0])
-        if wanted[place]
+        (place, blocks[place] == block, schedules[place].take(blocks[place] != block))
+        for place in compress(range(len(schedules)), wanted)
+        for block in set(blocks[place]) - {-1}
     ]
-    refits = fit([schedules[place].take(~left_out) for place, left_out in folds], model)
-    for (place, left_out), refit in zip(folds, refits, strict=True):
-        if refit.succeeded:
-            predictions[place][left_out] = refit.predict(schedules[place].ages.take(left_out))
+    folds = [fold for fold in folds if not obstacle(fold[2], curve, "ls")]
+
+    def refit(batch: list[Schedule]) -> list[Array]:
+        objective = Objective.of(curve, batch, "ls", SHAPE_PENALTY)
+        return list(best_optima(objective, effort=QUICK).params)
+
+    found = in_batches(refit, [rest for *_, rest in folds], lambda rest: rest.ages)
+    for (place, left_out, _), params in zip(folds, found, strict=True):
+        rates = class_means(curve, params[None], schedules[place].ages)[0]
+        predictions[place][left_out] = rates[left_out]
     return predictions
 
 
@@ -200,13 +211,13 @@ def compare(
     schedules: Schedule | Iterable[Schedule], models: str | Sequence[str] = MODELS
 ) -> Comparison:
     """Score each curve on each schedule. `vitalcurves.compare` documents it."""
-    listed, names = as_list(schedules), [curve.name for curve in curves_named(models)]
+    listed, curves = as_list(schedules), curves_named(models)
     if not listed:
         raise InputError("There are no schedules to compare curves on.")
-    fits = fit(listed, names, restrain=False)
+    fits = fit(listed, [curve.name for curve in curves], restrain=False)
     predictions = [
-        _predict_left_out(listed, name, [_is_ranked(one) for one in fits[column :: len(names)]])
-        for column, name in enumerate(names)
+        _predict_left_out(listed, curve, [_is_ranked(one) for one in fits if one.curve is curve])
+        for curve in curves
     ]
     errors = [
         (np.array(predicted) - schedule.rates).T[_block_of(schedule) >= 0]
@@ -214,7 +225,7 @@ def compare(
     ]
     holdout = [np.sqrt((one**2).sum(axis=0) / (len(one) or np.nan)) for one in errors]
     averages = [
-        _average(fits[place * len(names) : (place + 1) * len(names)], errors[place], score)
+        _average(fits[place * len(curves) : (place + 1) * len(curves)], errors[place], score)
         for place, score in enumerate(_score_shared_weights(listed, errors))
     ]
 

@@ -1,25 +1,27 @@
-"""Likelihood-ratio intervals: walk each parameter outward until the loss has risen enough."""
+"""Intervals for a curve's parameters: walk each one outward until the loss has risen enough."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri, stdtrit
 
 from vitalcurves.curves.batches import in_batches
 from vitalcurves.curves.curve import Curve
-from vitalcurves.curves.objective import SMALLEST_RATE, Objective
-from vitalcurves.curves.quadrature import MAX_OUTSIDE, class_means
-from vitalcurves.curves.search import distinct, local_optima
+from vitalcurves.curves.noise import Allowance, allowance, estimate_dispersion
+from vitalcurves.curves.objective import Objective
+from vitalcurves.curves.quadrature import FINE_ORDER, MAX_OUTSIDE
+from vitalcurves.curves.search import QUICK, distinct, local_optima
 from vitalcurves.datatypes.ages import Array
 from vitalcurves.datatypes.errors import InputError, unknown_name
 from vitalcurves.datatypes.schedules import Schedule
 from vitalcurves.inference.least_squares import Rows, Solution, minimise
+from vitalcurves.inference.profile_intervals import walk
 
 _KINDS = ("profile", "slice")
-_MAX_STEPS = 60
-_CLOSE_ENOUGH = 1e-3
+# Other basins need only be found: the walks refit them.
+_SURVEY = replace(QUICK, polish=100, polish_order=FINE_ORDER)
 
 
 class Estimate(Protocol):
@@ -37,70 +39,58 @@ class Estimate(Protocol):
     def outside(self) -> float: ...
 
 
-def estimate_dispersion(objective: Objective, params: Array) -> Array:
-    """The residual variance: for a likelihood, Pearson's statistic per degree of freedom."""
-    fitted = class_means(objective.curve, params, objective.ages)
-    squares = (objective.rates - fitted) ** 2
-    spare = len(objective.ages) - params.shape[1]
-    if objective.exposure is None:
-        return squares.sum(axis=1) / spare
-    return np.maximum((objective.exposure * squares / (fitted + SMALLEST_RATE)).sum(1) / spare, 1)
+@dataclass(frozen=True)
+class _Valley:
+    """Each schedule's loss, from its lowest point up to what the data allow.
 
-
-def _walk(
-    objective: Objective, origins: Solution, ways: Rows, floor: Array, rise: Array, held: np.ndarray
-) -> Solution:
-    """Walk from each origin until the loss reaches `floor + rise` or the parameter its bound.
-
-    Way 2j lowers parameter j, and way 2j + 1 raises it. `held[j]` marks the parameters that stay
-    still meanwhile. The root of the rise is nearly linear, so secant steps need few refits.
+    A *way* is a parameter and a direction: way 2j lowers parameter j, and way 2j + 1 raises it.
+    `held[j]` marks the parameters that stay still while j moves.
     """
-    count, size = origins.params.shape
-    column, side = np.divmod(ways, 2)
-    sign, rows, every = 2.0 * side - 1, origins.rows, np.arange(count)
-    bound = np.array(objective.limits)[side, column]
 
-    def height(loss: Array, rows: np.ndarray) -> Array:
-        return np.sqrt(np.maximum(loss - floor[rows], 0) / rise[rows])
+    objective: Objective
+    floor: Array
+    allowed: Allowance
+    held: np.ndarray
 
-    inner, inner_height = origins.params.copy(), height(origins.loss, rows)
-    heading = np.eye(size)[column] * sign[:, None]
-    jacobian = objective(origins.params, origins.rows)[1]
-    # The first step is the half-width of the slice, which the profile can only exceed.
-    step = np.sqrt(rise[rows] / ((jacobian**2).sum(axis=2)[every, column] + 1e-300))
-    step = np.minimum(step, 0.1 * (1 + np.abs(inner[every, column])))
-    gap, outer_height = np.full(count, np.inf), np.full(count, np.inf)
-    active = every
-    for _ in range(_MAX_STEPS):
-        if not len(active):
-            break
-        a = active
-        stride = np.minimum(step[a], np.abs(bound[a] - inner[a, column[a]]))
-        trial = inner[a] + stride[:, None] * heading[a]
-        found = minimise(
-            objective, trial, rows[a], fixed=held[column[a]], tolerance=1e-7, iterations=60
-        )
-        reached, value = height(found.loss, rows[a]), found.params[np.arange(len(a)), column[a]]
-        inside = reached < 1
-        climb = np.maximum(reached - inner_height[a], 1e-12)
-        into, beyond = a[inside], a[~inside]
-        heading[into] = (found.params - inner[a])[inside] / (stride[inside, None] + 1e-300)
-        inner[into], inner_height[into] = found.params[inside], reached[inside]
-        gap[into] -= stride[inside]
-        gap[beyond], outer_height[beyond] = stride[~inside], np.minimum(reached[~inside], 1e6)
+    def height(self, points: Solution) -> Array:
+        rise = np.maximum(points.loss - self.floor[points.rows], 0)
+        with np.errstate(invalid="ignore"):
+            return np.nan_to_num(np.sqrt(rise / self.allowed(points.params, points.rows)), nan=1e6)
 
-        bracketed = np.isfinite(gap[a])
-        part = (1 - inner_height[a]) / (outer_height[a] - inner_height[a])
-        onward = stride * np.clip(1.05 * (1 - reached) / climb, 0.05, 3)
-        step[a] = np.where(bracketed, gap[a] * np.clip(part, 0.1, 0.98), onward)
-        # A refit that fell into a poor optimum leaves a false bracket: step past it.
-        travelled = np.abs(value - origins.params[a, column[a]])
-        false = a[inside & (gap[a] < 0.01 * travelled) & (reached < 0.97)]
-        step[false], gap[false] = 2 * gap[false], np.inf
-        done = (inside & np.isclose(value, bound[a])) | (np.abs(reached - 1) < _CLOSE_ENOUGH)
-        inner[a[done]] = found.params[done]
-        active = a[~done]
-    return Solution(inner, rows, floor[rows] + rise[rows] * inner_height**2, origins.converged)
+    def edge(self, origins: Solution, ways: Rows) -> Solution:
+        """Where a walk from each origin, in its own way, leaves the interval."""
+        moved, side = np.divmod(ways, 2)
+        own = np.arange(len(ways)), moved
+
+        def refit(trial: Array, walkers: Rows) -> tuple[Array, Array]:
+            rows, fixed = origins.rows[walkers], self.held[moved[walkers]]
+            found = minimise(
+                self.objective, trial, rows, fixed=fixed, tolerance=1e-6, iterations=60
+            )
+            return found.params, self.height(found)
+
+        start, heading = origins.params, np.zeros_like(origins.params)
+        heading[own] = np.where(side, 1, -1)
+        # The first step is about the half-width of the slice, which the profile can only exceed.
+        steepness = (self.objective(start, origins.rows)[1] ** 2).sum(axis=2)[own]
+        stride = np.sqrt(self.allowed(start, origins.rows) / (steepness + 1e-300))
+        stride = np.minimum(stride, 0.1 * (1 + np.abs(start[own])))
+        room = np.abs(np.array(self.objective.limits)[side, moved] - start[own])
+        ends = walk(refit, start, self.height(origins), heading, stride, room)
+        return minimise(self.objective, ends, origins.rows, iterations=0)
+
+    def ends(self, optima: Solution, resume: bool) -> Solution:
+        """The edge in every way, from every optimum that the data cannot rule out."""
+        origins = optima[self.height(optima) < 1]
+        ways_each = 2 * origins.params.shape[1]
+        places, ways = (axis.ravel() for axis in np.indices((len(origins.rows), ways_each)))
+        ends = self.edge(origins[places], ways)
+        if resume:
+            # One parameter's walk can round a bend that another's missed; go on from there.
+            places, wanted = _farthest(ends)
+            missed = ways[places] != wanted
+            ends += self.edge(ends[places[missed]], wanted[missed])
+        return ends
 
 
 def _farthest(points: Solution) -> tuple[Rows, Rows]:
@@ -110,54 +100,46 @@ def _farthest(points: Solution) -> tuple[Rows, Rows]:
     return places.ravel(), np.tile(np.arange(reach.shape[1]), len(places))
 
 
+def _span(estimates: Array, ends: Solution, bounds: tuple[Array, Array]) -> Array:
+    """Limits by schedule, parameter and side. One that reaches its bound is no limit."""
+    low, high = estimates.copy(), estimates.copy()
+    np.minimum.at(low, ends.rows, ends.params)
+    np.maximum.at(high, ends.rows, ends.params)
+    low[np.isclose(low, bounds[0])] = -np.inf
+    high[np.isclose(high, bounds[1])] = np.inf
+    return np.stack([low, high], axis=2)
+
+
 def _limits(
     fits: Sequence[Estimate], level: float, kind: str, dispersion: float | None
 ) -> list[tuple[Array, float]]:
     first, rows = fits[0], np.arange(len(fits))
-    params = np.array([fit.values for fit in fits])
-    size = params.shape[1]
+    estimates, schedules = np.array([fit.values for fit in fits]), [fit.schedule for fit in fits]
+    size, profile = estimates.shape[1], kind == "profile"
     if np.isnan(first.outside):
         return [(np.full((size, 2), np.nan), np.nan)] * len(fits)
     # No shape penalty here: an interval should show what the data alone can say.
-    objective = Objective.of(first.curve, [fit.schedule for fit in fits], first.method)
-    if first.method == "multinomial":
-        params = objective.with_best_level(params, rows)
-    if dispersion is None:
-        scale = estimate_dispersion(objective, params) + 1e-18 * objective.magnitude
-        quantile = stdtrit(len(objective.ages) - size, (1 + level) / 2)
-    else:
-        scale, quantile = np.full(len(fits), dispersion), ndtri((1 + level) / 2)
-    rise = scale * quantile**2
-
-    origins = minimise(objective, params, rows, iterations=0)
-    held = np.ones((size, size), dtype=bool)
+    objective = Objective.of(first.curve, schedules, first.method)
+    held = np.eye(size, dtype=bool) if profile else np.ones((size, size), dtype=bool)
     # The multinomial does not involve R, which stands in for its normalising constant.
-    held[1:, 0] = first.method != "multinomial"
-    if kind == "profile":
-        held = np.eye(size, dtype=bool)
-        if first.outside <= MAX_OUTSIDE:
-            objective = objective.with_wall()
-        origins = distinct(minimise(objective, params, rows) + local_optima(objective, every=True))
-    floor = np.full(len(fits), np.inf)
-    np.minimum.at(floor, origins.rows, origins.loss)
-    origins = origins[origins.loss < (floor + rise)[origins.rows]]
+    no_level = first.method == "multinomial"
+    if no_level:
+        estimates, held[1:, 0] = objective.with_best_level(estimates, rows), False
 
-    places, ways = (axis.ravel() for axis in np.indices((len(origins.rows), 2 * size)))
-    ends = _walk(objective, origins[places], ways, floor, rise, held)
-    if kind == "profile":
-        # One parameter's walk can round a bend that another's missed; resume from there.
-        places, wanted = _farthest(ends)
-        missed = ways[places] != wanted
-        ends += _walk(objective, ends[places[missed]], wanted[missed], floor, rise, held)
-    low, high = params.copy(), params.copy()
-    np.minimum.at(low, ends.rows, ends.params)
-    np.maximum.at(high, ends.rows, ends.params)
-    low[np.isclose(low, objective.limits[0])] = -np.inf
-    high[np.isclose(high, objective.limits[1])] = np.inf
-    limits = np.stack([low, high], axis=2)
-    if first.method == "multinomial":
+    walled = objective.with_wall() if profile and first.outside <= MAX_OUTSIDE else objective
+    optima = minimise(walled, estimates, rows, iterations=0)
+    if profile:
+        others = local_optima(walled, every=True, effort=_SURVEY)
+        optima = distinct(minimise(walled, estimates, rows) + others)
+    best = optima[np.unique(optima.rows, return_index=True)[1]]
+    allowed = allowance(objective, schedules, best.params, level, dispersion)
+    ends = _Valley(walled, best.loss, allowed, held).ends(optima, resume=profile)
+
+    limits = _span(estimates, ends, objective.limits)
+    if no_level:
         limits[:, 0] = np.nan
-    return list(zip(limits, scale.tolist(), strict=True))
+    scale = estimate_dispersion(objective, best.params).tolist()
+    return [(ends, dispersion or phi) for ends, phi in zip(limits, scale, strict=True)]
 
 
 def confidence_limits(

@@ -273,7 +273,7 @@ class Fits(Sequence[Fit]):
     def conf_int(
         self, level: float = 0.95, *, kind: str = "profile", dispersion: float | None = None
     ) -> pd.DataFrame:
-        """Likelihood-ratio intervals, one row per fit and parameter.
+        """Intervals for the parameters, one row per fit and parameter.
 
         Parameters
         ----------
@@ -283,8 +283,9 @@ class Fits(Sequence[Fit]):
             A profile refits the other parameters, and spans every admissible optimum that the
             data cannot rule out. A slice holds them fixed; it is too narrow, and is for teaching.
         dispersion : float, optional
-            The variance relative to Poisson (or, for least squares, the error variance). By
-            default it is estimated from each fit's residuals, and never below 1 for a likelihood.
+            The variance relative to Poisson, which by default is estimated from each fit's
+            residuals, and is never below 1. Least squares too lets the variance grow with the
+            rate, unless one error variance for every age is given here.
 
         Returns
         -------

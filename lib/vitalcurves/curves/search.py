@@ -1,21 +1,48 @@
 """Find the distinct optima of each schedule from fixed starts, and choose among them."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from vitalcurves.curves.curve import Starts
 from vitalcurves.curves.objective import Objective
-from vitalcurves.curves.quadrature import MAX_OUTSIDE, share_outside
+from vitalcurves.curves.quadrature import FINE_ORDER, MAX_OUTSIDE, share_outside
 from vitalcurves.datatypes.ages import Array
 from vitalcurves.inference.least_squares import Rows, Solution, minimise
 
-_COARSE_ORDER = 2
-# Searches that meet are merged after each round, which saves most of the work.
-_ROUNDS = (8, 8, 16, 32, 100)
 _SAME_PLACE = 0.01
-# An optimum this much worse than the best is not worth refining.
-_HOPELESS = 1.5
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How hard to search.
+
+    Attributes
+    ----------
+    order, tolerance
+        The quadrature nodes for each year of age, and the precision, while exploring.
+    rounds
+        Iterations of exploring. Searches that meet are merged after each, which saves most work.
+    hopeless
+        An optimum with this many times the lowest loss is not worth polishing.
+    polish, polish_order
+        The most iterations of polishing, and its quadrature nodes.
+    widen
+        Whether unpenalised groups, which leave many optima, always get the wider starts.
+    """
+
+    order: int
+    tolerance: float
+    rounds: tuple[int, ...]
+    hopeless: float
+    polish: int
+    polish_order: int
+    widen: bool
+
+
+THOROUGH = Effort(2, 1e-6, (8, 8, 16, 32, 100), 1.5, 800, FINE_ORDER, widen=True)
+# For fits that only feed a score.
+QUICK = Effort(1, 1e-4, (6, 6, 12, 20), 1.05, 20, 3, widen=False)
 
 
 def starting_points(objective: Objective, starts: Starts, rows: Rows) -> tuple[Array, Rows]:
@@ -56,57 +83,71 @@ def _lowest(objective: Objective, found: Solution, eligible: np.ndarray) -> Arra
     return lowest[found.rows]
 
 
-def _explore(objective: Objective, starts: Starts, rows: Rows) -> Solution:
-    coarse = replace(objective, order=_COARSE_ORDER)
+def _explore(objective: Objective, starts: Starts, rows: Rows, effort: Effort) -> Solution:
+    coarse = replace(objective, order=effort.order)
     params, owners = starting_points(coarse, starts, rows)
     found = Solution(params, owners, np.zeros(len(params)), np.zeros(len(params), dtype=bool))
-    for iterations in _ROUNDS:
+    for iterations in effort.rounds:
         going = found[~found.converged]
-        moved = minimise(coarse, going.params, going.rows, tolerance=1e-6, iterations=iterations)
+        moved = minimise(
+            coarse, going.params, going.rows, tolerance=effort.tolerance, iterations=iterations
+        )
         if objective.curve.canonical is not None:
             moved = replace(moved, params=objective.curve.canonical(moved.params))
         found = distinct(found[found.converged] + moved)
     return found
 
 
-def _refine(objective: Objective, rough: Solution, constrained: bool, every: bool) -> Solution:
+def _refine(
+    objective: Objective, rough: Solution, constrained: bool, every: bool, effort: Effort
+) -> Solution:
     """Polish the contenders. One may slide away when polished, which promotes the next."""
-    curve = objective.curve
+    fine_objective = replace(objective, order=min(objective.order, effort.polish_order))
+
+    def polish(which: Solution) -> Solution:
+        return minimise(fine_objective, which.params, which.rows, iterations=effort.polish)
+
     if every:
-        return minimise(objective, rough.params, rough.rows)
-    plausible = share_outside(curve, rough.params, _COARSE_ORDER) <= 1.05 * MAX_OUTSIDE
+        return polish(rough)
+    plausible = share_outside(objective.curve, rough.params, effort.order) <= 1.05 * MAX_OUTSIDE
     eligible = plausible | (not constrained)
-    first = eligible & (rough.loss <= _HOPELESS * _lowest(objective, rough, eligible))
-    fine = minimise(objective, rough.params[first], rough.rows[first])
+    first = eligible & (rough.loss <= effort.hopeless * _lowest(objective, rough, eligible))
+    fine = polish(rough[first])
     settled = fine.rows[is_admissible(objective, fine) | (not constrained)]
-    rest = ~first & ~np.isin(rough.rows, settled)
-    return fine + minimise(objective, rough.params[rest], rough.rows[rest])
+    return fine + polish(rough[~first & ~np.isin(rough.rows, settled)])
 
 
 def is_admissible(objective: Objective, found: Solution) -> np.ndarray:
     return share_outside(objective.curve, found.params) <= MAX_OUTSIDE
 
 
-def local_optima(objective: Objective, constrained: bool = True, every: bool = False) -> Solution:
+def local_optima(
+    objective: Objective, constrained: bool = True, every: bool = False, effort: Effort = THOROUGH
+) -> Solution:
     """Distinct optima in order of schedule and loss: the contenders, or `every` one found."""
+
+    def search(starts: Starts, rows: Rows) -> Solution:
+        return _refine(
+            objective, _explore(objective, starts, rows, effort), constrained, every, effort
+        )
+
     curve, rows = objective.curve, np.arange(len(objective.rates))
-    found = _refine(objective, _explore(objective, curve.starts, rows), constrained, every)
-    # A few groups and no penalty leave many optima, some far from the usual starts.
-    loose = objective.ages.grouped and objective.learnt is None
+    found = search(curve.starts, rows)
+    loose = effort.widen and objective.ages.grouped and objective.learnt is None
     if constrained and not (every or loose):
         rows = np.setdiff1d(rows, found.rows[is_admissible(objective, found)])
     if curve.wider_starts is not None and len(rows):
-        found += _refine(
-            objective, _explore(objective, curve.wider_starts, rows), constrained, every
-        )
+        found += search(curve.wider_starts, rows)
     if curve.canonical is not None:
         found = replace(found, params=curve.canonical(found.params))
     return distinct(found)
 
 
-def best_optima(objective: Objective, constrained: bool = True) -> Solution:
+def best_optima(
+    objective: Objective, constrained: bool = True, effort: Effort = THOROUGH
+) -> Solution:
     """One optimum per schedule: the best admissible one if there is one, or else the best."""
-    found = local_optima(objective, constrained)
+    found = local_optima(objective, constrained, effort=effort)
     refused = ~is_admissible(objective, found) & constrained
     found = found[np.lexsort((found.loss, refused, found.rows))]
     return found[np.unique(found.rows, return_index=True)[1]]

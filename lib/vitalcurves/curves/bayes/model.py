@@ -8,7 +8,7 @@ import numpy as np
 from vitalcurves.curves.bayes.centred import from_centred, to_centred
 from vitalcurves.curves.curve import Curve
 from vitalcurves.curves.fitting import fit
-from vitalcurves.curves.intervals import estimate_dispersion
+from vitalcurves.curves.noise import estimate_dispersion
 from vitalcurves.curves.objective import Objective, deviance_residuals
 from vitalcurves.curves.quadrature import MAX_OUTSIDE, class_means, share_outside
 from vitalcurves.curves.search import local_optima
