@@ -97,7 +97,7 @@ def maps(
         shades, ax=axes, location="bottom", shrink=0.7, aspect=40, pad=0.02, extend="both"
     )
     bar.set_label(label)
-    bar.set_ticks(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    bar.set_ticks(MaxNLocator(7, steps=[1, 2, 5, 10]))
     return figure
 
 
