@@ -51,6 +51,8 @@ def left_out(rows, fold, corrections, estimate):
 def line(label, found):
     scores = score(found).set_index("estimator")
     errors = scores["median_error"].drop(["itfr", "xtfr"])
+    means = found[["xtfr_plus", "estimate"]].div(found["true_tfr"], axis=0).sub(1).abs().mean()
+    errors["mean over xTFR+'s"] = means["estimate"] / means["xtfr_plus"]
     width = 50 * np.log(found["estimate_high"] / found["estimate_low"]).median()
     coverage = scores["coverage"]["estimate"]
     return {"populations": label, "n": len(found), **errors, "coverage": coverage, "±": width}
@@ -67,6 +69,8 @@ def main():
         found = left_out(nations, fold, corrections, held_alone(make))
         for (source, band), part in found.groupby([nations["source"], level], observed=True):
             lines.append(line(f"{source}, TFR {band}{label}", part))
+        small = found[(nations["source"] == "UN") & (found["women"] < 100_000)]
+        lines.append(line(f"UN, under 100,000 women{label}", small))
         lines.append(line(f"HFD, all{label}", found[nations["source"] == "HFD"]))
 
     fold = folds(counties["parent"])

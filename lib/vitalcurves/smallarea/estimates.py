@@ -72,14 +72,14 @@ def _posteriors(rows: pd.DataFrame, thesis_grid: bool, pattern_scale: float) -> 
 
 
 def _status(rows: pd.DataFrame) -> np.ndarray:
-    # The first that applies is given: no answer, then a doubtful one, then a remark.
+    # The first that applies is given: no answer, then no evidence, then a doubtful answer.
     in_order = [
         ("missing-count", rows["children"].isna() | rows["women"].isna()),
         ("no-women", rows["women"] == 0),
         ("implausible", rows["estimate"].isna()),
         ("no-children", rows["children"] == 0),
-        ("uncalibrated", rows["strange"] > 0.5),
         ("projected", rows["projected"].eq(True)),
+        ("uncalibrated", rows["strange"] > 0.5),
     ]
     return np.select([applies for _, applies in in_order], [name for name, _ in in_order], "ok")
 
