@@ -49,7 +49,7 @@ def test_of_two_sources_the_finer_is_used_whole(tmp_path):
     write_csv(tmp_path / "b.csv", rate_rows("PER", [2002], SINGLE))
     series = vc.load("Peru", data=tmp_path)
     assert series.years == [2002]
-    assert "a.csv, which was not used" in series.notes[-1]
+    assert "a.csv, which was not used" in " ".join(series.notes)
 
 
 def test_a_code_that_papermill_made_a_number(tmp_path):

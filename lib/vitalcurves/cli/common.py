@@ -58,6 +58,7 @@ def load_schedules(arguments: Namespace) -> Schedules:
         input_path(arguments),
         ages=arguments.ages,
         embedded=arguments.path is None,
+        exposure=arguments.command == "bayes" or getattr(arguments, "method", "ls") != "ls",
         **reading_options(arguments),
     )
     tell([schedules.describe(), *schedules.notes])

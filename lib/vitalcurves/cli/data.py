@@ -12,7 +12,7 @@ from vitalcurves.datatypes.errors import InputError
 from vitalcurves.sources import catalogue, reader
 from vitalcurves.sources.areas import load_areas
 from vitalcurves.sources.census import load_census
-from vitalcurves.sources.layouts.refusals import Unrecognised
+from vitalcurves.sources.grid.cells import Unrecognised
 from vitalcurves.sources.layouts.roles import AREAS, KINDS, RATES, Kind
 from vitalcurves.sources.layouts.table import OTHER, Table, listed
 from vitalcurves.sources.options import gather_options
@@ -56,7 +56,12 @@ def run(arguments: Namespace) -> None:
             table, notes = _as_loaded(arguments.path, kind, tables[0], how)
         except InputError as error:
             refusals.append(
-                (not tables, isinstance(error, Unrecognised), -getattr(error, "found", 0), error)
+                (
+                    not tables,
+                    isinstance(error, Unrecognised),
+                    -getattr(error, "understood", 0),
+                    error,
+                )
             )
             continue
         tell([*_roles(kind, tables), *(() if shown else notes)])

@@ -144,6 +144,11 @@ def read_labels(labels: Sequence[str]) -> tuple[list[Bounds], list[str]]:
     if starts & {end - 1 for end in ends} and not starts & ends:
         known |= {label: (known[label][0], known[label][1] - 1) for label in ranges}
         notes.append(f"the groups share their bounds, so {ranges[0]} ends at that birthday.")
+    narrow = [(lower, upper) for lower, upper in known.values() if not upper - lower > 5]
+    for label, (lower, upper) in known.items():
+        # 15-49 or 15+ among the groups that make it up is their total.
+        if upper - lower > 20 and sum(lower <= start < upper for start, _ in narrow) >= 4:
+            known[label] = ALL_AGES
     for label in [label for label in known if label[0] + label[-1] == "(]"][:1]:
         notes.append(
             f"{label} was read as completed ages {known[label][0]:g}-{known[label][1] - 1:g}."

@@ -14,11 +14,9 @@ from vitalcurves.sources import reader
 from vitalcurves.sources.catalogue import Location, own_data
 from vitalcurves.sources.downloads.cache import cached_files
 from vitalcurves.sources.embedded import italy, pyramids
-from vitalcurves.sources.grid.cells import OtherKindOfFile
-from vitalcurves.sources.layouts.roles import AREAS, CENSUS, MORTALITY
+from vitalcurves.sources.layouts.roles import AREAS, MORTALITY
 from vitalcurves.sources.options import Options, gather_options
 from vitalcurves.sources.tables.areas import to_areas, to_mortality
-from vitalcurves.sources.tables.choices import of_country
 
 
 def _embedded(year: int | None) -> Areas:
@@ -36,30 +34,16 @@ def _embedded(year: int | None) -> Areas:
     return Areas(italy.locate(table.reset_index(drop=True), "comune"), title, year, italian=True)
 
 
-def _own_areas(
-    own: Path | pd.DataFrame, year: int | None, country: str | None, alone: bool, options: Options
-) -> Areas:
-    table = reader.read_one(own, AREAS, options, alone or bool(country) or not own.is_dir())
-    # Counts by marital status are by age and sex too, and a whole book may be given them.
-    roles = [CENSUS.role_of(name) or [""] for name in table.rows]
-    if table.incidental and not alone and any(role[0] == "ever_married" for role in roles):
-        raise OtherKindOfFile(f"{own}: a table of marital status.")
-    return to_areas(of_country(table, country), year)
-
-
 def _from_any_source(
     data: Location, year: int | str | None, country: str | None, embedded: bool, options: Options
 ) -> Areas:
-    own, years, notes = own_data(data, options), parse_years(year), []
+    own, years = own_data(data, options), parse_years(year)
     if years and years[1:] and (own is not None or not country):
         raise InputError(f"Give one year, not {year}.")
     one = years[0] if years else None
-    if own is not None:
-        alone = not embedded or isinstance(own, pd.DataFrame)
-        try:
-            return _own_areas(own, one, country, alone, options)
-        except OtherKindOfFile as error:
-            notes = [reader.passed_over(own, error, alone, "counts of children and women")]
+    table, notes = reader.read_own(own, AREAS, options, country, embedded)
+    if table:
+        return to_areas(table, one)
     downloads = (
         cached_files("istat", f"POSAS_{one or '*'}_it_Comuni.zip") if data is not False else []
     )

@@ -28,6 +28,7 @@ from vitalcurves.sources.grid.cells import OtherKindOfFile
 from vitalcurves.sources.layouts.roles import RATES
 from vitalcurves.sources.options import Options, gather_options
 from vitalcurves.sources.series import Rivals, downloaded, series_in
+from vitalcurves.sources.tidy.words import parse_year
 
 Location: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Literal[False] | None
 Countries = str | int | Iterable[str | int] | None
@@ -61,9 +62,10 @@ def _as_frame(rates: pd.Series, options: Options) -> pd.DataFrame:
     if isinstance(rates.index, pd.RangeIndex) and rates.index.start == 0 and not rates.index.name:
         raise InputError("A Series of rates must be indexed by age, as 15-19, 20-24 and so on.")
     names, named = list(rates.index.names), dict(options.columns).values()
-    if not named and not any((RATES.role_of(str(name)) or [""])[0] == "age" for name in names):
+    if not named and not any(RATES.role(str(name)) == "age" for name in names):
         names[-1] = "age"
-    known = rates.name in named or RATES.role_of(str(rates.name))
+    known = rates.name in named or RATES.role(str(rates.name))
+    known = known or parse_year(str(rates.name)) or countries.is_country(str(rates.name))
     return rates.rename_axis(names).to_frame(rates.name if known else "asfr")
 
 
@@ -114,7 +116,7 @@ def _on_hand(data: Location | pd.Series, embedded: bool, options: Options) -> _O
         own = {} if given is None else series_in(given, options)
     except OtherKindOfFile:
         # A folder for the whole book may hold only the tables of other chapters.
-        if not (others and given is not None and given.is_dir()):
+        if not (others and given is not None and given.is_dir()) or options.where or options.sheet:
             raise
     cached = others and data is not False and bool(cached_files("fertility"))
     return _OnHand(given, options, own, cached, EmbeddedSchedules() if others else {})
@@ -142,33 +144,32 @@ def _find(country: object, on_hand: _OnHand) -> str:
 
 
 def _choose(
-    places: Iterator[list[Schedules]], wanted: list[int] | None, order: int | None
+    places: Iterator[list[Schedules]], wanted: list[int] | None, order: int | None, exposure: bool
 ) -> Schedules:
     """The first series, unless it has under half of the years asked for and a later one has more."""
 
-    def held(series: Schedules) -> int:
-        return len(set(series.years).intersection(wanted or []))
+    def usable(series: Schedules) -> list[int]:
+        return (series.with_exposure() if exposure else series).years
 
-    rivals = next(places)
-    if not rivals:
-        raise OtherKindOfFile(f"This population's source has no births of order {order}.")
+    def held(series: Schedules) -> float:
+        years = set(usable(series))
+        return len(years.intersection(wanted)) / len(wanted) if wanted else float(bool(years))
+
+    if not (rivals := next(places)):
+        raise InputError(f"This population's source has no births of order {order}.")
     first = best = rivals[0]
-    if wanted and first.years and 2 * held(first) < len(wanted):
+    if first.years and held(first) < 0.5:
         later = [*rivals, *([] if order else (series for place in places for series in place))]
-        best = next(
-            (series for series in later if 2 * held(series) >= len(wanted)), max(later, key=held)
-        )
-    notes = [
-        f"{first.name} is also in {one.last().source.title}, which was not used."
-        for one in rivals[1:]
-        if one is not best
-    ]
+        best = next((series for series in later if held(series) >= 0.5), max(later, key=held))
+    unused = [one.last().source.title for one in rivals[1:] if one is not best]
+    notes = [f"{first.name} is also in {title}, which was not used." for title in unused]
     if best is not first:
+        has = f"{format_years(usable(first)) or 'no year'}{' with exposure' if exposure else ''}"
         notes.append(
-            f"{first.name} has {format_years(first.years)} in {first.last().source.title}, under half of the "
-            f"years asked for, so {best.last().source.title} is used instead."
+            f"{first.name} has {has} in {first.last().source.title}, under half of the years asked "
+            f"for, so {best.last().source.title} is used instead."
         )
-    return replace(best, notes=(*best.notes, *notes))
+    return replace(best, notes=(*notes, *best.notes))
 
 
 def _without_aggregates(on_hand: _OnHand) -> tuple[list[str], list[str]]:
@@ -232,6 +233,7 @@ def load(
     *,
     ages: Ages = DEFAULT_AGES,
     embedded: bool = True,
+    exposure: bool = False,
     order: int | None = None,
     columns: Mapping[str, str] | None = None,
     where: Mapping[str, object] | None = None,
@@ -253,6 +255,8 @@ def load(
         The completed ages to keep.
     embedded : bool
         Whether what a file lacks may come from the download cache or the embedded data.
+    exposure : bool
+        Whether the numbers of women are needed. A download without them is then passed over.
     order : int, optional
         Births of this order alone, as 1 for first births, where the source has them.
     columns : dict, optional
@@ -302,9 +306,12 @@ def load(
             )
             listed = listed if named else list(country.split(","))
         keys, notes = list(dict.fromkeys(_find(name, on_hand) for name in listed)), []
+    if on_hand.data is not None and not on_hand.own:
+        notes.append(f"{on_hand.data.name!r} has no table of fertility rates, and was not used.")
     items, existing = [], set()
     for key in keys:
-        series = _choose(on_hand.rivals(key, len(keys) <= _FEW, order), wanted, order)
+        places = on_hand.rivals(key, len(keys) <= _FEW, order)
+        series = _choose(places, wanted, order, exposure and key not in on_hand.own)
         notes += series.notes
         existing.update(series.years)
         if wanted is not None:

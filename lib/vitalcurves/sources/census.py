@@ -22,10 +22,11 @@ from vitalcurves.storage.locations import DATA
 _BOTSWANA = "Botswana Demographic and Health Survey 1988 (embedded counts)"
 
 
-def _downloaded(country: str) -> Table:
+def _downloaded(country: str, notes: list[str]) -> Table:
     if not (files := cached_files("marriage")):
         raise InputError(
-            f"No table of marital status for {countries.as_text(country)}. Give a file, or for Europe "
+            "".join(f"{note} " for note in notes)
+            + f"No table of marital status for {countries.as_text(country)}. Give a file, or for Europe "
             "run: vitalcurves fetch eurostat --marital-status"
         )
     known = countries.is_country(key := countries.identity(country))
@@ -89,29 +90,18 @@ def load_census(
     years = parse_years(year)
     if years and years[1:]:
         raise InputError(f"Give one year, not {year}.")
-    options = replace(gather_options(columns, where, sheet), covariates=tuple(names))
-    own, table, notes = own_data(data, options), None, []
-    if own is not None:
-        alone = not embedded or isinstance(own, pd.DataFrame)
-        try:
-            table = of_country(
-                reader.read_one(
-                    own, CENSUS, options, alone or country is not None or not own.is_dir()
-                ),
-                country,
-            )
-        except OtherKindOfFile as error:
-            notes = [reader.passed_over(own, error, alone, "table of marital status")]
+    # A sex that is asked for must be understood. As a covariate it may have any codes.
+    covariates = tuple(name for name in names if not (sex and name.lower() == "sex"))
+    options = replace(gather_options(columns, where, sheet), covariates=covariates)
+    table, notes = reader.read_own(own_data(data, options), CENSUS, options, country, embedded)
     if table is None and country is not None and countries.identity(country) != "BWA":
-        table = _downloaded(country)
+        table = _downloaded(country, notes)
     if table is None:
         if sex == "male" or years not in (None, [1988]):
             raise InputError(
                 "The embedded survey has only women in 1988. Give a file for men, or for other years."
             )
-        survey = reader.read_one(
-            DATA / "botswana-1988.csv", CENSUS, Options(covariates=tuple(names))
-        )
+        survey = reader.read_one(DATA / "botswana-1988.csv", CENSUS, Options(covariates=covariates))
         return replace(to_census(survey, names, sex, ages), title=_BOTSWANA, notes=tuple(notes))
     places = table.rows["country"].unique() if table.nested else []
     if len(places) > 1 and not {"country", "geo"} & set(names):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from vitalcurves.datatypes.errors import InputError
 from vitalcurves.sources.grid import delimited, files, frames, workbooks
-from vitalcurves.sources.grid.cells import Grid, OtherKindOfFile
+from vitalcurves.sources.grid.cells import Grid, OtherKindOfFile, Unrecognised
 from vitalcurves.sources.layouts import (
     eurostat,
     hfc,
@@ -21,10 +21,10 @@ from vitalcurves.sources.layouts import (
     wonder,
     wpp,
 )
-from vitalcurves.sources.layouts.refusals import Unrecognised
 from vitalcurves.sources.layouts.roles import Kind
 from vitalcurves.sources.layouts.table import Table
 from vitalcurves.sources.options import Options
+from vitalcurves.sources.tables.choices import of_country
 from vitalcurves.sources.tidy.frame import tidy
 
 Built = TypeVar("Built")
@@ -134,8 +134,24 @@ def read_one(data: Data, kind: Kind, options: Options, incidental: bool = True) 
     return first
 
 
-def passed_over(data: Data, error: OtherKindOfFile, alone: bool, lacking: str) -> str:
-    """A note that the data are another chapter's. A file that is nobody's is an error."""
-    if alone or not isinstance(data, Path) or (isinstance(error, Unrecognised) and data.is_file()):
-        raise error
-    return f"{data.name!r} has no {lacking}, and was not used."
+def read_own(
+    data: Path | pd.DataFrame | None,
+    kind: Kind,
+    options: Options,
+    country: str | None,
+    embedded: bool,
+) -> tuple[Table | None, list[str]]:
+    """The user's table; or, where other sources may serve, a note on why it is not used."""
+    if data is None:
+        return None, []
+    path, table = data if embedded and isinstance(data, Path) else None, None
+    try:
+        table = read_one(data, kind, options, country is not None or not (path and path.is_dir()))
+        return of_country(table, country), []
+    except OtherKindOfFile as error:
+        # A whole book's data may be another chapter's. A file that is nobody's is a mistake.
+        if path is None or (isinstance(error, Unrecognised) and path.is_file()):
+            raise
+        return None, [
+            str(error) if table else f"{path.name!r} has no table of {kind.name}, and was not used."
+        ]

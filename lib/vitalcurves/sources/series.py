@@ -78,7 +78,7 @@ def downloaded(key: str | None, order: int | None = None) -> Rivals:
             others.append(file)
     rivals: Rivals = {}
     for files, only in (pooled, countries.spellings(key or "")), (others, ()):
-        with contextlib.suppress(OtherKindOfFile):
+        with contextlib.suppress(OtherKindOfFile, fertility.CountsOnly):
             for code, found in (
                 series_in(files, Options(order=order, only=only)) if files else {}
             ).items():

@@ -20,6 +20,13 @@ class OtherKindOfFile(InputError):
     """A file that holds something else: an error when named, and passed over among others."""
 
 
+class Unrecognised(OtherKindOfFile):
+    """A table that is of no kind at all, as far as its headings and the user's flags show."""
+
+    # How many of its columns have a role.
+    understood = 0
+
+
 @dataclass(frozen=True)
 class Origin:
     """A file, one of a workbook's several sheets, or with no path a DataFrame."""

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vitalcurves.sources.grid.cells import Grid, each, spread_right
-from vitalcurves.sources.layouts.table import squashed
+from vitalcurves.sources.tidy.words import squashed
 
 _NAMES = {
     "timeperiod": "time", "obsvalue": "value", "values": "value", "timefrequency": "freq",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from vitalcurves.datatypes.areas import WOMEN
-from vitalcurves.sources.tidy.words import fold
+from vitalcurves.sources.tidy.words import squashed
 
 ONCE_MARRIED = ["widowed", "divorced", "separated", "cohabiting"]
 # The roles that hold rates or counts. The others are labels.
@@ -32,24 +32,30 @@ class Kind:
     @cached_property
     def _lookup(self) -> dict[str, tuple[str, int]]:
         return {
-            fold(word).replace(" ", ""): (role, rank)
+            squashed(word): (role, rank)
             for role, words in reversed(self.synonyms.items())
             for rank, word in enumerate([role, *filter(None, words.split(","))])
         }
 
-    def role_of(self, heading: str) -> tuple[str, int] | None:
-        """The role and the rank of this spelling. Births per 1,000 women are a rate."""
-        subject = fold(PER.sub("", heading)).replace(" ", "")
-        found = None if re.search(r"\d ?\+", heading) else self._lookup.get(subject)
-        if not PER.search(heading):
-            return found
-        if "asfr" in self.synonyms and (not subject or (found and found[0] in ("asfr", "births"))):
-            return "asfr", 0
-        return self._lookup.get(fold(heading).replace(" ", ""))
+    def ranked_role(self, heading: str) -> tuple[str, int]:
+        """The role, if any, and the rank of this spelling. Births per 1,000 women are a rate."""
+        if "asfr" in self.synonyms and PER.search(heading):
+            subject = PER.sub("", heading)
+            if not squashed(subject) or self.role(subject) in ("asfr", "births"):
+                return "asfr", 0
+        is_open = re.search(r"\d ?\+", heading)  # women 45+ are not women_45
+        return self._lookup.get("" if is_open else squashed(heading), ("", 0))
+
+    def role(self, heading: str) -> str:
+        return self.ranked_role(heading)[0]
+
+    def implied(self, roles: set[str]) -> set[str]:
+        """These roles, and those that they stand in for."""
+        stand_ins = {"age": {"age_start"}, "exposure": {"births", "population"}}
+        return roles | {role for role, others in stand_ins.items() if others <= roles}
 
     def is_met(self, roles: set[str]) -> bool:
-        ranged = {"age"} if "age_start" in roles else set()
-        return any(set(need) <= roles | ranged for need in self.needs)
+        return any(set(need) <= self.implied(roles) for need in self.needs)
 
 
 _KEYS = {
@@ -77,7 +83,7 @@ RATES = Kind(
         **_KEYS,
         "asfr": "age specific fertility rate, fertility rate, birth rate, rate, rates, fx, fertility, "
         "age specific fertility rates, fertility rates, birth rates, age specific birth rate, asfrs, "
-        "nfx, pasfr",
+        "nfx, pasfr, share, share of births, percent of births, percentage of births, of births",
         "order": "birth order",
         "births": "live births, number of births",
         "exposure": "exposures, woman years, person years, women, females, female population, "

@@ -7,13 +7,19 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from vitalcurves.datatypes.errors import InputError
 from vitalcurves.datatypes.schedules import Source
-from vitalcurves.sources.grid.cells import Grid, Origin, OtherKindOfFile, each, without_blank_rows
+from vitalcurves.sources.grid.cells import (
+    Grid,
+    Origin,
+    OtherKindOfFile,
+    Unrecognised,
+    each,
+    without_blank_rows,
+)
 from vitalcurves.sources.layouts.roles import Kind
 from vitalcurves.sources.options import Options
 from vitalcurves.sources.tidy.numbers import parse_number
-from vitalcurves.sources.tidy.words import fold
+from vitalcurves.sources.tidy.words import squashed
 
 # A column with no role is kept under its heading, after this mark.
 OTHER = ":"
@@ -70,10 +76,6 @@ def only_for(kind: Kind, wanted: Collection[Kind], grid: Grid, what: str) -> Non
         raise OtherKindOfFile(f"{grid.origin}: holds {what}, and no table of {kind.name}.")
 
 
-def squashed(heading: str) -> str:
-    return fold(heading).replace(" ", "")
-
-
 def find_header(grid: Grid, *needed: str) -> int | None:
     """The first row that has all these headings, without their case, spaces or punctuation."""
     rows = enumerate(grid.head)
@@ -99,14 +101,14 @@ def select(
 
     for name in dict(options.where):
         if (place := find_heading(name, headings)) is None:
-            raise OtherKindOfFile(
+            raise Unrecognised(
                 f"{origin}: no column {name!r} for --where. It has {listed(headings)}."
             )
         values = [value for heading, value in options.where if heading == name]
         column = rows.iloc[:, place]
         keep = each(column, key).isin(list(map(key, values)))
         if not keep.any():
-            raise InputError(
+            raise Unrecognised(
                 f"{origin}: no row has {name} {listed(values)}. It has {listed(column.unique())}."
             )
         rows = rows[keep.to_numpy()]

@@ -13,9 +13,9 @@ from vitalcurves.sources.layouts.table import (
     find_header,
     named_rows,
     only_for,
-    squashed,
 )
 from vitalcurves.sources.options import Options
+from vitalcurves.sources.tidy.words import squashed
 
 _PLACES = ["county", "state", "censusdivision", "censusregion", "hhsregion"]
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from vitalcurves.datatypes.ages import AgeClasses
 from vitalcurves.datatypes.areas import HIGHEST_Q5, WOMEN, Areas
 from vitalcurves.sources.countries import is_aggregate
 from vitalcurves.sources.embedded import italy
@@ -15,9 +16,6 @@ from vitalcurves.sources.tidy.words import one_spelling
 
 def _check_probabilities(table: Table, name: str) -> None:
     values = table.rows[name]
-    table.origin.refuse(
-        values.isna(), lambda _: f"{name} is missing. Fill it, or remove the column."
-    )
     cause = f"{name} must be a probability from 0 to {HIGHEST_Q5}, as in 0.004, and not per 1,000."
     table.origin.refuse(values > HIGHEST_Q5, lambda _: cause)
 
@@ -76,12 +74,17 @@ def _from_long(table: Table, areas: pd.Index) -> pd.DataFrame:
             name
         ) or f"women aged {name[6:]}-{int(name[6:]) + 4}"
         held = dict.fromkeys(
-            f"{lower:g}-{upper - 1:g}" for lower, upper in rows[["lower", "upper"]][:200].to_numpy()
+            AgeClasses(tuple(rows[["lower", "upper"]][:200].itertuples(index=False))).labels
+        )
+        sexes = (
+            " and ".join(table.rows["sex"].unique()) + " counts"
+            if "sex" in table.rows
+            else "counts"
         )
         raise table.origin.error(
             table.rows.index[0],
             f"{areas[0]} lacks a full count of {who}{', as do the other areas' if len(areas) > 1 else ''}. "
-            f"The ages are {listed(held)}. Give single ages or five-year groups, and write zeros out.",
+            f"It has {sexes} at ages {listed(held)}. Give single ages or five-year groups, and write zeros out.",
         )
     if table.italian_level:
         counts["residents"] = (
@@ -98,7 +101,12 @@ def _from_wide(table: Table) -> pd.DataFrame:
         return f"{areas.iloc[row]} repeats {table.origin.place(pair.index[0])}.{classes.way_apart(pair)}"
 
     table.origin.refuse(areas.duplicated(), repeats)
-    return rows.set_index("area")[["children", *(WOMEN if set(WOMEN) <= set(rows) else ["women"])]]
+    groups = WOMEN if set(WOMEN) <= set(rows) else []
+    # Their total is needed only where the age groups are not all there.
+    total = (
+        ["women"] if "women" in rows and (not groups or rows[groups].isna().any(axis=None)) else []
+    )
+    return rows.set_index("area")[["children", *groups, *total]]
 
 
 def to_areas(table: Table, year: int | None) -> Areas:
@@ -117,6 +125,8 @@ def to_areas(table: Table, year: int | None) -> Areas:
         one_spelling(origin, rows["parent"])
     for name in rows.columns.intersection(["q5", "q1"]):
         _check_probabilities(table, name)
+        if rows[name].isna().all():
+            raise origin.error(rows.index[0], f"{name} is missing. Fill it, or remove the column.")
     labels = rows[
         ["area", *rows.columns.intersection(["name", "parent", "q5", "q1", *["year"] * dated])]
     ].drop_duplicates()
@@ -139,8 +149,11 @@ def to_areas(table: Table, year: int | None) -> Areas:
         )
     merged = labels.join(counts, on="area").reset_index(drop=True)
     if table.italian_level:
-        merged = italy.locate(merged, table.italian_level)
-    merged = merged.astype(dict.fromkeys(merged.select_dtypes(exclude="number"), str))
+        merged = italy.locate(merged.sort_values("area", ignore_index=True), table.italian_level)
+    if not table.family and (counts % 1 > 0).any(axis=None) and counts.max(axis=None) < 1e5:
+        notes.append(
+            "Some counts have fractions. If they are in thousands, the intervals are far too wide."
+        )
     return Areas(
         merged, table.source.title, year, (*table.notes, *notes), italian=bool(table.italian_level)
     )
@@ -153,6 +166,7 @@ def to_mortality(table: Table) -> pd.Series:
         table.origin.refuse(
             rows["area"].duplicated(), lambda row: f"{rows['area'].iloc[row]} appears twice."
         )
+        table.origin.refuse(rows["q5"].isna(), lambda _: "q5 is missing.")
         _check_probabilities(table, "q5")
         return rows.set_index("area")["q5"]
     both = rows["sex"] == "total" if "sex" in rows else pd.Series(True, rows.index)

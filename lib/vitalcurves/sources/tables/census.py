@@ -36,7 +36,7 @@ def _column_for(table: Table, name: str) -> str:
 def _covariate(table: Table, name: str) -> pd.Series:
     """Numbers if every cell is one, 0 and 1 for no and yes, and otherwise text."""
     column = table.rows[_column_for(table, name)]
-    if name.casefold() == "year":
+    if column.name == "year":
         return column
     table.origin.refuse(column == "", lambda _: f"{name} is empty. Fill every row.")
     texts = column.unique()

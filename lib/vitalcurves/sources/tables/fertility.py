@@ -221,10 +221,14 @@ def combine(tables: list[Table]) -> Iterator[Table]:
             yield table
 
 
-def counts_only(tables: list[Table]) -> OtherKindOfFile:
+class CountsOnly(InputError):
+    """Births without women, or women without births."""
+
+
+def counts_only(tables: list[Table]) -> CountsOnly:
     table = tables[0]
     held, lacking = ("births", "women") if "births" in table.rows else ("women", "births")
-    return OtherKindOfFile(
+    return CountsOnly(
         f"{table.origin}: has births or women, but not both, and no rates. It holds {held} by age, from "
         f"{table.source.title}, for {listed(table.rows['country'].unique(), 4)}. Put a file of {lacking} or of "
         "rates in the same folder, and give the folder."

@@ -52,13 +52,12 @@ def _rates(table: Table, options: Options) -> Table:
         rates = rows["births"] / rows["exposure"]
     elif table.family:
         rates = rows["asfr"] / table.per
-    elif _are_shares(table, options):
+    elif table.source.shares or _are_shares(table, options):
         whole = rows.groupby(KEYS)["asfr"].transform("sum")
         rates = rows["asfr"] / whole / (rows["upper"] - rows["lower"])
         table = replace(table, source=replace(table.source, shares=True))
         notes.append(
-            f"{origin.name}: the values sum to {100 if whole.median() > 50 else 1}, "
-            "so they are shares of births and not rates. "
+            f"{origin.name}: the values are shares of births and not rates; they sum to {whole.median():.3g}. "
             "They give the age pattern, scaled to a total of 1, but no TFR. If they are rates, say so with --per."
         )
     else:
@@ -66,9 +65,9 @@ def _rates(table: Table, options: Options) -> Table:
         thousandfold = rows["asfr"][rows["asfr"] > 0].median() > 1 and rows["asfr"].max() > 45
         per = options.per or table.per or (1000 if thousandfold else 1)
         rates = rows["asfr"] / per
-        notes.append(
-            f"{origin.name}: the rates were read as births per {'woman' if per == 1 else f'{per:,} women'}."
-        )
+        if origin.path or per > 1:
+            women = "woman" if per == 1 else f"{per:,} women"
+            notes.append(f"{origin.name}: the rates were read as births per {women}.")
         if {"births", "exposure"} <= set(rows):
             apart = (rates - rows["births"] / rows["exposure"]).abs() > 0.001 + 0.05 * rates
             for line in rows.index[apart][:1]:

@@ -3,6 +3,7 @@
 import contextlib
 import math
 import re
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -29,6 +30,13 @@ def parse_number(text: str, decimal: str = ".") -> float | None:
         return None
     value = float(re.sub(rf"[^\deE+\-{decimal}]", "", text).replace(",", "."))
     return value if math.isfinite(value) else None
+
+
+def are_figures(cells: Iterable[str]) -> bool:
+    """Whether these look like numbers, whatever their decimal mark."""
+    return all(
+        re.fullmatch(r"[\d.,' e+-]+", text) or text.lower() in MISSING for text in set(cells)
+    )
 
 
 def _amount(text: str, decimal: str) -> float | None:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 
 import pandas as pd
 
@@ -35,10 +36,15 @@ _STATUSES = {
 }
 
 
+@lru_cache(maxsize=2**12)
 def fold(heading: str) -> str:
     """A heading without case, accents, punctuation or a bracketed unit."""
     plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", heading.casefold()))
     return re.sub(r"[\W_]+", " ", re.sub(r"\(.*?\)|\[.*?\]", "", plain)).strip()
+
+
+def squashed(heading: str) -> str:
+    return fold(heading).replace(" ", "")
 
 
 def unmarked(label: str) -> str:
