@@ -2,17 +2,19 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import TypeAlias, cast
 
 import pandas as pd
 
 from vitalcurves.datatypes.areas import Areas
 from vitalcurves.datatypes.census import Census
-from vitalcurves.datatypes.errors import warn
+from vitalcurves.datatypes.errors import InputError, warn
 from vitalcurves.datatypes.schedules import Schedule, Schedules
 from vitalcurves.sources.areas import load_areas
 from vitalcurves.sources.catalogue import load
 from vitalcurves.sources.census import load_census
+from vitalcurves.sources.countries import is_country
 
 Table: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 Rates: TypeAlias = Schedule | Iterable[Schedule] | pd.Series | Table
@@ -28,12 +30,19 @@ def _unexpected(data: object, wanted: str, own: str) -> TypeError:
     )
 
 
+def _refuse_country(data: object, loader: str) -> None:
+    """Text is a path here, but a country's name is the natural thing to try."""
+    if isinstance(data, str) and is_country(data) and not Path(data).exists():
+        raise InputError(f"{data}: no such file. For the country, give {loader.format(data)}.")
+
+
 def as_schedules(data: Rates, columns: Columns = None) -> Schedules:
     if isinstance(data, Schedules):
         return data
     if isinstance(data, Schedule):
         return Schedules((data,))
     if isinstance(data, pd.DataFrame | pd.Series | str | os.PathLike):
+        _refuse_country(data, "vc.load({!r})")
         schedules = load(data=data, embedded=False, columns=columns)
         warn(schedules.notes)
         return schedules
@@ -47,6 +56,7 @@ def as_areas(data: Areas | Table, columns: Columns = None) -> Areas:
         return data
     if not isinstance(data, _TABLES):
         raise _unexpected(data, "counts of children and women", "Areas")
+    _refuse_country(data, "vc.load_areas(country={!r})")
     areas = load_areas(data, embedded=False, columns=columns)
     warn(areas.notes)
     return areas
@@ -59,6 +69,7 @@ def as_census(
         return data
     if not isinstance(data, _TABLES):
         raise _unexpected(data, "ages and marital status", "a Census")
+    _refuse_country(data, "vc.load_census(country={!r})")
     census = load_census(data, by, embedded=False, columns=columns)
     warn(census.notes)
     return census

@@ -68,6 +68,11 @@ def _add_launch_buttons(app: Sphinx, config: Config) -> None:
         }
 
 
+def _drop_top_bar(app: Sphinx, config: Config) -> None:
+    """The parent theme fills it with a search box, and the sidebar has one already."""
+    config.html_theme_options["navbar_persistent"] = []
+
+
 def _switch_off_thebe(app: Sphinx) -> None:
     """Jupyter Book always loads it, and its script, declared twice, is an error on every page."""
     for event in ("env-before-read-docs", "doctree-resolved"):
@@ -83,4 +88,5 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("env-get-outdated", _always_execute)
     app.connect("html-page-context", _add_explorer_scripts)
     app.connect("config-inited", _add_launch_buttons)
+    app.connect("config-inited", _drop_top_bar)
     return {"parallel_read_safe": True}

@@ -46,6 +46,7 @@ STYLE: Any = {
     "figure.figsize": (_WIDTH, 3.8),
     "hatch.color": "#777777",
     "hatch.linewidth": 0.6,
+    "image.cmap": "viridis",
     "legend.frameon": False,
     "lines.linewidth": 1.7,
     "lines.markersize": 4,
