@@ -238,7 +238,7 @@ class Schedules(Sequence[Schedule]):
         return self.items[index]
 
     def __repr__(self) -> str:
-        return f"<{len(self)} schedules: {self.describe()}>"
+        return f"<{len(self)} schedule{'s' * (len(self) != 1)}: {self.describe()}>"
 
     def _repr_html_(self) -> str:
         return as_html(repr(self)[1:-1], self.summary(), self.notes)
