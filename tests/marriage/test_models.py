@@ -126,6 +126,14 @@ def test_the_spline_never_falls_where_the_data_do():
     assert spline.diff().min().item() > -1e-12
 
 
+def test_the_spline_has_a_peak_when_the_first_group_is_all_single():
+    married = [0, 32, 2179, 6516, 8437, 9084, 9412, 9778]
+    fit = vc.fit_marriage(
+        vc.Census.from_counts(range(15, 55, 5), married, 10_000, width=5), "spline"
+    )
+    assert fit.params.abs().max() < 20
+
+
 def test_mcmc_agrees_with_the_likelihood():
     census = vc.load_census(by="urban")
     sampled, profiled = (vc.fit_marriage(census, method=m).coefficients() for m in ("mcmc", "ml"))

@@ -79,6 +79,11 @@ def test_a_curve_that_cannot_level_off_fits_poorly():
     assert vc.fit_marriage(census, "coale-mcneil").status == "ok"
 
 
+def test_missing_the_last_few_single_is_a_poor_fit_too():
+    census = marriage_census(standard_marriage(16.5, 2.8, 0.994), GROUPS, 1600)
+    assert vc.fit_marriage(census, "weibull").status == "poor-fit"
+
+
 def test_a_small_sample_is_not_a_poor_fit():
     generator, curve = np.random.default_rng(0), standard_marriage(24, 5, 0.8)
     drawn = (marriage_census(curve, GROUPS, 60, generator) for _ in range(20))

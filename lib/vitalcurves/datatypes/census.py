@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _END_OF_LIFE = 100
+_INSTANT = 1e-5
 
 
 def _close_open_classes(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
@@ -40,12 +41,16 @@ def _age_labels(lower: pd.Series, upper: pd.Series) -> list[str]:
     """As a file would give them: 27, 15-19, an exact 17.5, or else [17.5,18.25)."""
     # Bare ages that are never next to each other would be read as the starts of wider groups.
     bare = 1 in np.diff(np.unique(lower))
+    # Exact ages would be read as completed years if whole, and as middles if all like 17.5.
+    exact = lower[lower == upper]
+    middles = (exact % 5 == 2.5).all()
+    is_plain = len(exact) == len(lower) and (exact % 1 > 0).mean() > 0.5 and not middles
 
     def label(start: float, end: float) -> str:
         if start == end:
-            return str(start)
+            return str(start) if is_plain else f"[{start:.9g},{start + _INSTANT:.9g})"
         if start % 1 or end % 1:
-            return f"[{start:g},{end:g})"
+            return f"[{start:.9g},{end:.9g})"
         return f"{start:g}" if bare and end == start + 1 else f"{start:g}-{end - 1:g}"
 
     return [label(float(start), float(end)) for start, end in zip(lower, upper, strict=True)]

@@ -16,7 +16,8 @@ from vitalcurves.marriage.statuses import bias_matters, is_implausible
 # In the order of `Model.summarise`, each with the size of a modest change on its log or logit scale.
 _UNITS = (("never_married", 1.0), ("mean_age", 0.05), ("median_age", 0.05))
 SUMMARIES = [f"{name}{end}" for name, _ in _UNITS for end in ("", "_low", "_high")]
-_BAD_MISS = 0.02
+# Root mean square gaps: in the shares, and on the arcsine scale, which also sees a miss near 0 or 1.
+_BAD_MISS, _BAD_ARCSINE_MISS = 0.02, 0.03
 _NEXT_TO_NOBODY = 1e-4
 
 
@@ -110,17 +111,23 @@ class Group:
         cells, model = self.cells, self.likelihood.model
         squares, fitted = cells["married_squares"] + cells["single_squares"], cells["fitted"]
         parts = {
-            "gap": cells["married"] - cells["total"] * fitted,
+            "married": cells["married"],
+            "expected": cells["total"] * fitted,
             "variance": squares * fitted * (1 - fitted),
             "total": cells["total"],
         }
         classes = pd.DataFrame(parts).groupby(model.broad_classes(cells["age"].to_numpy())).sum()
-        gap, variance, total = classes.to_numpy().T
+        married, expected, variance, total = classes.to_numpy().T
+        gap = married - expected
         # A variance under one would let a single person decide the test.
         pearson = (gap**2 / np.maximum(variance, 1)).sum()
         spare = max(len(gap) - len(model.terms) / len(model.design.coded), 1)
-        beyond_chance = ((gap**2 - variance) / total).sum() / total.sum()
-        return bool(pearson > chi2.isf(0.001, spare) and beyond_chance > _BAD_MISS**2)
+        angles = np.arcsin(np.sqrt(np.clip([married / total, expected / total], 0, 1)))
+        # Each less what chance alone would give.
+        miss = np.average((gap**2 - variance) / total**2, weights=total)
+        arcsine_miss = np.average((angles[0] - angles[1]) ** 2 - 0.25 / total, weights=total)
+        is_large = miss > _BAD_MISS**2 or arcsine_miss > _BAD_ARCSINE_MISS**2
+        return bool(is_large and pearson > chi2.isf(0.001, spare))
 
     @cached_property
     def troubles(self) -> frozenset[str]:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 from scipy.interpolate import BSpline, CubicSpline
-from scipy.special import expit, gammaincc, gammainccinv, gammaln, logit
+from scipy.special import expit, gammainc, gammaincc, gammainccinv, gammaln, logit
 
 from vitalcurves.datatypes.ages import Array
 from vitalcurves.datatypes.coale_mcneil import RATE, SHAPE, SHIFT
@@ -19,7 +19,11 @@ _LAST_AGE = 50
 
 def coale_mcneil(score: Array) -> Array:
     """The standard schedule, at an age in standard deviations from its mean."""
-    return gammaincc(SHAPE, np.exp(np.minimum(-RATE * (score + SHIFT), 30)))
+    x = np.exp(np.minimum(-RATE * (score + SHIFT), 30))
+    # The complement is three times as quick, and loses digits only where few have married.
+    share, early = 1 - gammainc(SHAPE, x), x > 10
+    share[early] = gammaincc(SHAPE, x[early])
+    return share
 
 
 class Model:
@@ -185,8 +189,11 @@ class Spline(Model):
 
     def __init__(self, design: Design, link: str, classes: Sequence[float] | None) -> None:
         super().__init__(design, link, classes)
-        times = np.log(np.unique(design.age) - design.start)
-        inner = np.quantile(times, [0.2, 0.5]) if len(times) >= 7 else np.empty(0)
+        ages = np.unique(design.age)
+        # With few classes, a knot where nobody has married would let the first rise grow for ever.
+        begun = ages[ages >= design.age[design.cells["married"] > 0].min()]
+        times = np.log((begun if len(ages) < 12 and len(begun) >= 4 else ages) - design.start)
+        inner = np.quantile(times, [0.2, 0.5][: (len(times) >= 6) + (len(times) >= 7)])
         knots = np.r_[[times[0]] * 4, inner, [times[-1]] * 4]
         self.rises = len(knots) - 5
         self.basis = BSpline(knots, np.tri(self.rises + 1), 3)

@@ -231,7 +231,7 @@ class MarriageFit:
         from vitalcurves.plots.marriage import draw_shares
 
         model = self._likelihood.model
-        youngest = min(model.design.start, self._cells["age"].min())
+        youngest = model.design.start - 2
         return draw_shares(self.census, ax, self.predict(np.linspace(youngest, model.oldest, 400)))
 
     def __repr__(self) -> str:

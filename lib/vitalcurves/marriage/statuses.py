@@ -15,7 +15,7 @@ _RANKED = (
         "given up, so the estimates may describe no real cohort"),
     ("never-or-late", "the ages observed cannot separate never marrying from marrying late"),
     ("implausible", "no population has a mean age at marriage under 12 or over 42, or over 75% who never marry"),
-    ("poor-fit", "the curve misses the shares by over 2 percentage points, beyond chance; try another model"),
+    ("poor-fit", "the curve misses the shares badly, and by more than chance; try another model"),
     ("at-bound", "an estimate is on its bound, as when nobody stays single, so its interval has one side"),
 )  # fmt: skip
 MARRIAGE_STATUS = dict(_RANKED)

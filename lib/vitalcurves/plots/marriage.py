@@ -8,11 +8,13 @@ from vitalcurves.datatypes.census import Census
 from vitalcurves.plots import theme
 
 _MOST_GROUPS = 6
+_CHILDHOOD = 10
 _MARKERS = "os^vDx"
 
 
 def _observed(cells: pd.DataFrame) -> pd.DataFrame:
-    """Many exact ages are pooled by year, since one person's share is only 0 or 1."""
+    """Children are left off. Many exact ages are pooled by year, since one person's share is 0 or 1."""
+    cells = cells[(cells["upper"] > _CHILDHOOD) | (cells["married"] > 0)]
     if (cells["lower"] == cells["upper"]).sum() > 60:
         cells = cells.assign(lower=cells["lower"] // 1, upper=cells["lower"] // 1 + 1)
     return cells.groupby(["lower", "upper"], as_index=False)[["married", "total"]].sum()
@@ -38,7 +40,6 @@ def draw_shares(census: Census, ax: Axes | None, curves: pd.DataFrame | None = N
                 axis.plot(curves.iloc[:, group], label=None if census.by else "fitted", **style)
         axis.set(xlabel="Age (years)", ylabel="Share ever married", ylim=(-0.02, 1.02))
         left_out = len(shown) < len(sizes)
-        axis.legend(
-            title=f"The {len(shown)} largest of {len(sizes):,} groups" if left_out else None
-        )
+        title = f"The {len(shown)} largest of {len(sizes):,} groups" if left_out else None
+        axis.legend(title=title, loc="lower right")
     return axis
