@@ -32,9 +32,9 @@ from .api.shapes import fit_shapes as fit_shapes
 from .api.shapes import describe_shapes as describe_shapes
 
 # Bayesian fits
-from .curves.bayes.marchi import marchi as marchi
+from .api.bayes import bayes as bayes, marchi as marchi, prior_curves as prior_curves
+from .curves.bayes.gibbs_draws import GibbsDraws as GibbsDraws
 from .curves.bayes.posterior import Posterior as Posterior
-from .curves.bayes.posterior import bayes as bayes, prior_curves as prior_curves
 
 # Total fertility from a census
 from .api.areas import small_area_tfr as small_area_tfr, tfr_validation as tfr_validation

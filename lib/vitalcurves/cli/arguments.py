@@ -203,7 +203,7 @@ _COMMANDS = {
     "build": (_build, "render the book as a site"),
     "run": (_run, "rerun a chapter as a report"),
     "fit": (_fit, "fit curves to fertility rates"),
-    "bayes": (_bayes, "fit curves that drift over the years, with credible intervals"),
+    "bayes": (_bayes, "estimate and forecast the underlying rates, with intervals"),
     "tfr": (_tfr, "estimate total fertility for small areas"),
     "marriage": (_marriage, "estimate age at first marriage from current status"),
     "fetch": (_fetch, "download official data into the cache"),

@@ -4,34 +4,29 @@ from argparse import Namespace
 
 import pandas as pd
 
-from vitalcurves.cli.common import emit, explain, load_schedules, tell_if_approximate
-from vitalcurves.curves.bayes.posterior import Posterior, bayes
+from vitalcurves.cli.common import emit, load_schedules, tell, tell_if_approximate
+from vitalcurves.curves.bayes.counts import require_whole
+from vitalcurves.curves.bayes.forecast import LONGEST_HORIZON
+from vitalcurves.curves.bayes.posterior import fit_posterior
 from vitalcurves.datatypes.errors import InputError
-
-_STATUS = {"not-converged": "R-hat is over 1.01 or the effective size under 400; try more --draws"}
-
-
-def _forecast(posterior: Posterior, seed: int) -> pd.DataFrame:
-    last = posterior.schedules[-1]
-    keys = {
-        "population": last.population,
-        "year": last.year and last.year + 1,
-        "age": last.ages.labels,
-    }
-    return pd.DataFrame(keys).join(posterior.forecast(seed).reset_index(drop=True))
 
 
 def run(arguments: Namespace) -> None:
+    if arguments.horizon is not None and not arguments.forecast:
+        raise InputError("--horizon says how far to forecast: add --forecast.")
+    horizon = 1 if arguments.horizon is None else arguments.horizon
+    require_whole("--horizon", horizon, 1, LONGEST_HORIZON)
     schedules = load_schedules(arguments)
     if not arguments.country and len(schedules.by_population()) > 1:
         raise InputError(f"Choose among {schedules.name} with --country.")
     tell_if_approximate(schedules)
-    posteriors = [
-        bayes(series, arguments.model, draws=arguments.draws, seed=arguments.seed)
-        for series in schedules.by_population()
-    ]
-    table = pd.concat(posterior.table() for posterior in posteriors)
-    explain(table["status"], _STATUS, "year")
-    if arguments.forecast:
-        table = pd.concat(_forecast(posterior, arguments.seed) for posterior in posteriors)
-    emit(table, arguments)
+    tables, notes = [], []
+    for series in schedules.by_population():
+        posterior = fit_posterior(series, arguments.model, arguments.draws, arguments.seed)
+        notes += [f"Warning: {note}" for note in posterior.notes]
+        if arguments.forecast:
+            tables.append(posterior.forecast(arguments.seed, horizon=horizon))
+        else:
+            tables.append(posterior.rates() if arguments.rates else posterior.table())
+    tell(notes)
+    emit(pd.concat(tables), arguments)

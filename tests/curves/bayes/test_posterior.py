@@ -1,51 +1,105 @@
+from dataclasses import replace
+
+import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
-from scipy import stats
 
 import vitalcurves as vc
 from support import GROUPS, SINGLE, exact_schedule, hfd, rate_rows, shared, write_csv
-from vitalcurves.curves.bayes.centred import MAX_SKEWNESS, from_centred, to_centred
-from vitalcurves.curves.bayes.model import draw_prior
+
+RATE_COLUMNS = ["population", "year", "age", "rate", "rate_low", "rate_high"]
 
 
-def test_centred_coordinates_are_scipys_moments():
-    params = np.array([[1.5, 25, 6, 2.0], [2, 33, 7, -0.4]])
-    centred = to_centred(params)
-    mean, variance, skewness = stats.skewnorm.stats(*params.T[[3, 1, 2]], moments="mvs")
-    assert centred[:, 1] == pytest.approx(mean)
-    assert np.exp(2 * centred[:, 2]) == pytest.approx(variance)
-    assert MAX_SKEWNESS * np.tanh(centred[:, 3]) == pytest.approx(skewness)
-    assert from_centred(centred) == pytest.approx(params)
+def counted(truth, generator, women=None):
+    exposure = truth.exposure * (women / truth.exposure.sum() if women else 1)
+    return replace(
+        truth, rates=generator.poisson(truth.rates * exposure) / exposure, exposure=exposure
+    )
 
 
-def test_japan_meets_every_target(table_of):
+def holds(table, truth, name="rate"):
+    return ((table[f"{name}_low"] <= truth) & (truth <= table[f"{name}_high"])).to_numpy()
+
+
+def test_a_whole_country_speaks_for_itself(table_of):
     table = table_of("bayes", shared("fertility"), "--country", "Japan", "--years", "1980-2012")
     series = hfd("Japan", "1980-2012")
-    assert table["tfr"].tolist() == pytest.approx([one.tfr for one in series], rel=0.005)
-    assert table["mean_age"].tolist() == pytest.approx([one.mean_age for one in series], abs=0.05)
-    ratios = table["sse"] / vc.fit(series, "skew-normal").table()["sse"]
-    assert ratios[table["year"].isin([1996, 2004, 2012])].max() <= 2
-    assert table["rhat"].max() <= 1.01
-    assert table["ess"].min() >= 400
-    assert table.eval("alpha_low < 0 < alpha_high").any()
+    assert table["tfr"].tolist() == pytest.approx([one.tfr for one in series], rel=0.001)
+    assert table["mean_age"].tolist() == pytest.approx([one.mean_age for one in series], abs=0.01)
+    poisson = [3.92 * np.sqrt((one.rates / one.exposure).sum()) for one in series]
+    assert ((table["tfr_high"] - table["tfr_low"]) / poisson).between(0.85, 1.15).all()
+    curves = vc.fit(series, "skew-normal", "ml").table()
+    assert holds(table, curves["omega"], "omega").all()
+    assert set(table["status"]) == {"ok"}
+    assert "estimates" not in table_of.notes
 
 
-@pytest.mark.parametrize(("ages", "dispersion"), [(SINGLE, 60), (GROUPS, 10)])
-def test_intervals_cover_data_simulated_from_the_model(ages, dispersion):
-    generator, covered = np.random.default_rng(3), []
-    for seed in range(36):
-        path, series, truths = draw_prior(3, generator), [], []
-        for year, (level, *shape) in enumerate(path, 2000):
-            exact = exact_schedule(vc.SkewNormal(*shape), ages, level, women=300_000)
-            clusters = exact.exposure / dispersion
-            rates = generator.poisson(exact.rates * clusters) / clusters
-            series.append(vc.Schedule(ages, rates, exact.exposure, year=year))
-            truths.append([exact.tfr, level, *shape])
-        draws = vc.bayes(series, draws=200, seed=seed).draws
-        stacked = np.array([draws[name] for name in ("tfr", "R", "mu", "omega", "alpha")])
-        low, high = np.quantile(stacked, [0.025, 0.975], axis=(2, 3))
-        covered.append((truths > low.T) & (truths < high.T))
-    assert 0.90 <= np.mean(covered) <= 0.98
+@pytest.mark.parametrize(("women", "most"), [(2_000, 0.32), (20_000, 0.42), (200_000, 0.7)])
+def test_a_district_borrows_strength(women, most):
+    generator, ours, raw, held = np.random.default_rng(women), 0, 0, []
+    for country in "JPN", "GBR_NP", "ESP", "USA", "AUT", "BGR", "FIN", "RUS", "ITA", "NLD":
+        truth = hfd(country, "2003-2010")
+        seen = [counted(one, generator, women) for one in truth]
+        rates, true = vc.bayes(seen, draws=100).rates(), truth.table()["asfr"]
+        ours += ((rates["rate"] - true) ** 2).sum()
+        raw += ((np.concatenate([one.rates for one in seen]) - true) ** 2).sum()
+        held.append(holds(rates, true)[rates["age"].astype(int) < 45])
+    assert np.sqrt(ours / raw) <= most
+    assert 0.89 <= np.concatenate(held).mean() <= 0.99
+
+
+@pytest.mark.parametrize("ages", [SINGLE, GROUPS])
+def test_intervals_hold_a_known_curve(ages):
+    generator, held = np.random.default_rng(3), []
+    for _ in range(40):
+        level, *shape = generator.uniform([1, 19, 6, 0.5], [6, 27, 10, 3])
+        truth = exact_schedule(vc.SkewNormal(*shape), ages, level, women=3000)
+        table = vc.bayes(counted(truth, generator), draws=100).table()
+        true = zip(["tfr", "R", "mu", "omega", "alpha"], [truth.tfr, level, *shape], strict=True)
+        held.append([holds(table, value, name)[0] for name, value in true])
+    assert 0.88 <= np.mean(held) <= 0.99
+
+
+def test_the_fgsn_recovers_a_known_curve():
+    truth = exact_schedule(vc.FGSN(28, 7, -0.8, 0.6), women=50_000)
+    posterior = vc.bayes(counted(truth, np.random.default_rng(4)), "fgsn")
+    assert posterior.table().eval("beta_low < 0.6 < beta_high and status == 'ok'")[0]
+    assert posterior.band()["rate"].tolist() == pytest.approx(truth.rates, abs=0.002)
+
+
+def test_single_ages_from_groups_keep_the_groups_and_admit_their_doubt():
+    truth = hfd("Japan", 2000)[0]
+    posterior = vc.bayes(truth.collapse())
+    band = posterior.band()
+    assert GROUPS.averaging(SINGLE) @ band["rate"] == pytest.approx(posterior.predict())
+    assert holds(band, truth.rates).mean() > 0.85
+    assert holds(posterior.table(), truth.mean_age, "mean_age")[0]
+
+
+def test_gaps_mixed_classes_and_empty_cells():
+    generator, truth = np.random.default_rng(5), exact_schedule(vc.SkewNormal(24, 8, 2), women=30)
+    first, second, third = (replace(counted(truth, generator), year=y) for y in (2000, 2003, 2011))
+    without_women = replace(third, exposure=np.where(SINGLE.lower == 30, 0, third.exposure))
+    barren = replace(first, rates=np.zeros(35), exposure=np.full(35, 0.1), year=2001)
+    series = [first.take(SINGLE.lower != 47), barren, second.collapse(), without_women]
+    posterior = vc.bayes(series)
+    rates = posterior.rates()
+    assert rates.groupby("year").size().to_dict() == {2000: 34, 2001: 35, 2003: 7, 2011: 35}
+    assert (rates["rate_low"] > 0).all()
+    assert holds(posterior.table(), truth.tfr, "tfr").all()
+    assert posterior.status == "ok"
+    assert posterior.checks()["passed"].all()
+
+
+@pytest.mark.parametrize("country", ["Chile", "Niger", "South Korea", "Qatar", "Tuvalu"])
+def test_embedded_countries_converge_and_carry_the_caveat(country):
+    series = vc.load(country, "1995-2021")
+    with pytest.warns(vc.DataWarning, match="UN .* not counts of births") as caught:
+        posterior = vc.bayes(series)
+    assert (posterior.status, len(caught)) == ("ok", 1)
+    assert holds(posterior.table(), [one.tfr for one in series], "tfr").mean() > 0.95
+    assert "not counts of births" in posterior._repr_html_()
 
 
 def test_a_seed_fixes_the_result():
@@ -62,25 +116,69 @@ def test_a_short_run_says_so(table_of):
     assert "approximate" in table_of.notes
 
 
-def test_the_fgsn_recovers_a_known_curve():
-    truth = exact_schedule(vc.FGSN(28, 7, -0.8, 0.6), women=50_000)
-    births = np.random.default_rng(4).poisson(truth.births)
-    posterior = vc.bayes(vc.Schedule(SINGLE, births / truth.exposure, truth.exposure), "fgsn")
-    assert posterior.table().eval("beta_low < 0.6 < beta_high and status == 'ok'")[0]
-    assert posterior.band()["rate"].tolist() == pytest.approx(truth.rates, abs=0.002)
-    assert posterior.checks()["p_waves"][0] > 0.02
+def test_wrong_rates_come_before_the_chains_status():
+    schedule = vc.load("Peru", 2000)[0]
+    assert vc.bayes(schedule.take(GROUPS.lower > 15), draws=20).status == "missing-ages"
 
 
-def test_the_forecast_beats_last_year_in_japan():
-    series, ours, naive = hfd("Japan", "1985-2012"), 0, 0
-    for k in range(6, len(series), 3):
-        forecast = vc.bayes(series[k - 6 : k], draws=100).forecast()["rate"].to_numpy()
-        ours += np.linalg.norm(forecast - series[k].rates)
-        naive += np.linalg.norm(series[k - 1].rates - series[k].rates)
-    assert ours < naive
+def test_a_year_without_counts_is_left_out_with_a_note():
+    first, second = vc.load("Peru", "2000-2001")
+    with pytest.warns(vc.DataWarning, match="2000: left out"):
+        assert vc.bayes([replace(first, exposure=None), second]).summary().index.tolist() == [2001]
 
 
-def test_rates_without_counts(tmp_path, error_of):
-    assert "add an 'exposure' column" in error_of(
-        "bayes", write_csv(tmp_path / "a.csv", rate_rows())
-    )
+@pytest.mark.parametrize(
+    ("flags", "years"),
+    [
+        (["--rates"], [2018, 2019]),
+        (["--forecast"], [2020]),
+        (["--forecast", "--horizon", 3], [2020, 2021, 2022]),
+    ],
+)
+def test_rates_and_forecasts_by_command(table_of, flags, years):
+    table = table_of("bayes", "--country", "Japan", "--years", "2018-2019", *flags)
+    assert table.columns.tolist() == RATE_COLUMNS
+    assert table["year"].tolist() == np.repeat(years, 7).tolist()
+    assert table["age"].tolist() == GROUPS.labels * len(years)
+    assert "not counts of births" in table_of.notes
+
+
+def test_what_the_command_refuses(tmp_path, error_of):
+    rates_alone = write_csv(tmp_path / "a.csv", rate_rows())
+    assert "add an 'exposure' column" in error_of("bayes", rates_alone)
+    assert "add --forecast" in error_of("bayes", "--country", "Peru", "--horizon", 2)
+    assert "from 1 to 100" in error_of("bayes", "--country", "Peru", "--forecast", "--horizon", 0)
+
+
+def test_what_the_library_refuses():
+    [schedule] = vc.load("Peru", 2000)
+    for series, options, message in [
+        ([schedule, schedule], {}, "one schedule for each year"),
+        (replace(schedule, rates=np.zeros(7)), {}, "every rate is zero"),
+        (schedule.take(GROUPS.lower < 30), {}, "women in 5 age classes"),
+        (schedule, {"model": "gamma"}, "Choose from"),
+        (schedule, {"draws": 2.5}, "whole number"),
+        (schedule, {"seed": -1}, "whole number"),
+    ]:
+        with pytest.raises(vc.InputError, match=message):
+            vc.bayes(series, **options)
+
+
+def test_both_results_answer_to_the_common_names():
+    series = vc.load("Japan", "1995-1996")
+    for result in vc.bayes(series, draws=200), vc.marchi(series, iterations=700):
+        assert result.model == "skew-normal"
+        assert result.params.index.tolist() == result.summary().index.tolist() == [1995, 1996]
+        ends = result.conf_int()
+        assert (ends["R_low"] < result.params["R"]).all()
+        assert (result.params["R"] < ends["R_high"]).all()
+        assert result.predict() == pytest.approx(series[1].rates, abs=0.015)
+        assert result.status in set(result.table()["status"])
+        assert "not counts of births" in result.notes[0]
+        axis = plt.subplots()[1]
+        assert result.plot(ax=axis, year=1995) is axis
+        assert axis.lines[0].get_ydata() == pytest.approx(1000 * series[0].rates)
+    assert type(result[["R", "xi"]]) is pd.DataFrame
+    assert len(result.plot(y="alpha").lines[0].get_ydata()) == 400
+    assert result.plot.scatter("xi", "alpha").get_xlabel() == "xi"
+    plt.close("all")

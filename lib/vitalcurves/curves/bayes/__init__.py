@@ -1,1 +1,1 @@
-"""Bayesian fertility curves: a drifting model for all births, and the study's Gibbs sampler."""
+"""Bayesian fertility rates: a curve times a departure, and the study's Gibbs sampler."""

@@ -7,9 +7,11 @@ import pandas as pd
 from scipy.stats import skew
 
 from vitalcurves.curves.bayes.centred import MAX_SKEWNESS, from_centred
+from vitalcurves.curves.bayes.counts import countable, require_whole
 from vitalcurves.curves.bayes.gibbs import ShapePrior, State, sweep
+from vitalcurves.curves.bayes.gibbs_draws import GibbsDraws
 from vitalcurves.curves.families.skewed import SKEW_NORMAL
-from vitalcurves.curves.fitting import as_list, fit
+from vitalcurves.curves.fitting import fit
 from vitalcurves.curves.quadrature import class_means
 from vitalcurves.datatypes.ages import Array
 from vitalcurves.datatypes.errors import InputError
@@ -71,27 +73,17 @@ def _chain(
     return draws
 
 
-def marchi(
-    schedules: Schedule | Iterable[Schedule],
-    *,
-    births: int = 1000,
-    iterations: int = 10_000,
-    burn_in: int = 500,
-    seed: int = 0,
-) -> pd.DataFrame:
-    """Run the study's sampler, with each year's posterior setting the next year's prior.
-
-    It describes the ages of mothers and not the rates, and is here for comparison: use `bayes`.
-    Age x is [x, x + 1), so ξ is half a year above the study's.
-
-    Returns
-    -------
-    DataFrame
-        The draws after burn-in: `year`, `R`, `xi`, `omega2` and `alpha`.
-    """
-    series, generator = as_list(schedules), np.random.default_rng(seed)
-    if not all(one.succeeded for one in fit(series, "normal", "ml")) or iterations <= burn_in:
-        raise InputError("The sampler needs births and exposure, and more iterations than burn-in.")
+def run_chains(
+    schedules: Iterable[Schedule], births: int, iterations: int, burn_in: int, seed: int
+) -> GibbsDraws:
+    """`vitalcurves.marchi`, for validated schedules."""
+    require_whole("the births", births, 1)
+    require_whole("the burn-in", burn_in, 0)
+    require_whole("the iterations", iterations, burn_in + 1)
+    require_whole("the seed", seed, 0)
+    (series, left_out), generator = countable(schedules, SKEW_NORMAL), np.random.default_rng(seed)
+    if barren := [one.label for one in series if not np.any(one.births)]:
+        raise InputError(f"{barren[0]} has no births, so there are no mothers to sample.")
     level, xi, omega, lambda0 = fit(series[0], "skew-normal")[0].values
     start, tables = np.array([level, xi, omega**2, lambda0]), []
     for schedule in series:
@@ -106,4 +98,4 @@ def marchi(
         # The next prior for α is the skew-normal with this posterior's skewness.
         skewness = np.clip(skew(draws[:, 3]) / MAX_SKEWNESS, -0.99, 0.99)
         lambda0 = from_centred(np.array([[0, 0, 0, np.arctanh(skewness)]]))[0, 3]
-    return pd.concat(tables, ignore_index=True)
+    return GibbsDraws.of(pd.concat(tables, ignore_index=True), series, left_out)

@@ -1,0 +1,136 @@
+"""What the model believes before the births: log rate = log curve + departure.
+
+The departure is normal. It is smooth in age but for a little roughness, and larger where the curve
+is low. From year to year it takes a random step, and follows a trend that dies away.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from vitalcurves.curves.bayes.centred import from_centred
+from vitalcurves.curves.bayes.kalman import Dynamics, square_root
+from vitalcurves.curves.curve import Curve
+from vitalcurves.curves.families.skewed import SKEW_NORMAL
+from vitalcurves.curves.fitting import fit
+from vitalcurves.curves.quadrature import class_means
+from vitalcurves.datatypes.ages import AgeClasses, Array
+from vitalcurves.datatypes.schedules import Schedule
+
+Constants = Mapping[str, float]
+
+# How curves vary over the world: log R, the mean, log SD and the transformed skewness.
+CURVE_MEAN = np.array([np.log(2.5), 28.0, np.log(6.0), 0.3])
+CURVE_SD = np.array([0.6, 3.0, 0.25, 0.6])
+_STEADYING_BIRTHS = 10
+# A curve's far tails mean nothing, so it is kept above this share of its peak.
+_FLOOR = 1e-3
+# Outside these ages, biology brings rates down faster than a curve does.
+_YOUNG, _OLD = 17, 44
+_TREND_PATTERNS = 10
+
+
+class Scales(NamedTuple):
+    """How large each part of a population's departure is, where 1 is usual."""
+
+    shape: float = 1.0
+    step: float = 1.0
+    trend: float = 1.0
+    roughness: float = 1.0
+
+
+def pooled_curve(series: Sequence[Schedule], curve: Curve) -> Array:
+    """The curve for all years together. A few usual births steady it where real ones are few."""
+    layouts: dict[AgeClasses, Array] = {}
+    for one in series:
+        layouts[one.ages] = layouts.get(one.ages, 0) + np.array([one.births, one.exposure])
+    ages = max(layouts, key=lambda layout: layouts[layout][0].sum())
+    births, women = layouts[ages][:, layouts[ages][1] > 0]
+    ages = ages.take(layouts[ages][1] > 0)
+    usual = women * class_means(SKEW_NORMAL, from_centred(CURVE_MEAN[None]), ages)[0]
+    steadied = births + _STEADYING_BIRTHS * usual / usual.sum()
+    rates = steadied / women * births.sum() / steadied.sum()
+    return fit(Schedule(ages, rates, women), curve.name, "ml")[0].values
+
+
+def _matern(age: Array, length: float) -> Array:
+    distance = np.sqrt(5) * np.abs(age[:, None] - age) / length
+    return (1 + distance + distance**2 / 3) * np.exp(-distance)
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    """The log curve, and the covariances of the departure's parts, over some age classes.
+
+    `curve_error` lets the curve's own level, timing and spread be wrong. `roughness` is the
+    relative variance of each class's own quirks, which last, step or pass within the year.
+    """
+
+    centre: Array
+    curve_error: Array
+    shape: Array
+    step: Array
+    trend_patterns: Array
+    roughness: Array
+    constants: Constants
+
+    @classmethod
+    def around(cls, curve: Curve, params: Array, ages: AgeClasses, constants: Constants) -> "Prior":
+        grid = AgeClasses.regular(min(ages.lower.min(), 15), max(ages.upper.max(), 50))
+        age, rates = grid.middle, class_means(curve, params[None], grid, 2)[0]
+        rates = (rates + _FLOOR * rates.max()) * np.exp(
+            -constants["young_fall"] * np.maximum(_YOUNG - age, 0)
+            - constants["old_fall"] * np.maximum(age - _OLD, 0)
+        )
+        # A class's departure is the mean of its ages' departures, weighted by their births.
+        averaging = ages.averaging(grid)
+        shares = averaging * rates / (averaging @ rates)[:, None]
+        depth = np.log(rates.max() / rates)
+        depth[: rates.argmax()] *= constants["young_tail"]
+
+        def smooth(part: str, tail: str) -> Array:
+            weights = shares * constants[part] * (1 + constants[tail] * depth)
+            return weights @ _matern(age, constants[f"{part}_length"]) @ weights.T
+
+        mean = np.average(age, weights=rates)
+        sd = np.sqrt(np.average((age - mean) ** 2, weights=rates))
+        z = np.clip((age - mean) / sd, -3, 3)
+        errors = shares @ (np.c_[np.ones_like(z), z / sd, z * z - 1] * CURVE_SD[:3])
+        trend = smooth("trend", "change_tail") + constants["level_trend"] ** 2
+        return cls(
+            centre=np.log(averaging @ rates),
+            curve_error=errors @ errors.T,
+            shape=smooth("shape", "shape_tail"),
+            step=smooth("step", "change_tail") + constants["level_step"] ** 2,
+            trend_patterns=square_root(trend)[-_TREND_PATTERNS:].T,
+            roughness=shares**2 @ (1 + constants["rough_tail"] * depth**2) ** 2,
+            constants=constants,
+        )
+
+    def dynamics(self, scales: Scales) -> Dynamics:
+        classes, patterns = self.trend_patterns.shape
+        damping, identity = self.constants["damping"], np.eye(patterns)
+        lasting, stepping, passing = (
+            (scales.roughness * self.constants[f"rough_{part}"]) ** 2 * self.roughness
+            for part in ("lasting", "step", "passing")
+        )
+        first = self.curve_error + scales.shape**2 * self.shape + np.diag(lasting)
+        step = scales.step**2 * self.step + np.diag(stepping)
+        move = block_diag(np.eye(classes), damping * identity)
+        move[:classes, classes:] = scales.trend * self.trend_patterns
+        shock = block_diag(step, (1 - damping**2) * identity)
+        return Dynamics(block_diag(first, identity), move, shock, passing)
+
+    def one_year(self) -> tuple[Array, Array]:
+        """A usual year's smooth covariance, and its rough variances."""
+        rough = self.constants["rough_lasting"] ** 2 + self.constants["rough_passing"] ** 2
+        return self.curve_error + self.shape, rough * self.roughness
+
+
+def prior_rates(count: int, ages: AgeClasses, generator: np.random.Generator) -> Array:
+    """Skew-normal curves, as they vary over the world."""
+    centred = generator.normal(CURVE_MEAN, CURVE_SD, (count, len(CURVE_MEAN)))
+    return class_means(SKEW_NORMAL, from_centred(centred), ages)

@@ -1,0 +1,80 @@
+"""Each year's own curve: the one closest to its underlying rates."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vitalcurves.curves.bayes.centred import from_centred, to_centred
+from vitalcurves.curves.bayes.kalman import square_root
+from vitalcurves.curves.bayes.prior import Constants, Prior
+from vitalcurves.curves.curve import Curve
+from vitalcurves.curves.fitting import fit
+from vitalcurves.curves.quadrature import class_means
+from vitalcurves.datatypes.ages import AgeClasses, Array
+from vitalcurves.datatypes.schedules import Schedule
+
+_NUDGE = 1e-4
+_TINY_RATE = 1e-9
+# Where the rates hardly tell two shapes apart, a shape stays near the best one.
+_SHAPE_RESTRAINT = 1e-5
+
+
+def _women(schedule: Schedule) -> Array:
+    """Exposure as weights. A class with no women still has an underlying rate to come close to."""
+    women = np.asarray(schedule.exposure)
+    return np.where(women > 0, women, women.mean())
+
+
+def closest_curves(series: Sequence[Schedule], rates: Sequence[Array], curve: Curve) -> Array:
+    """A row of centred parameters for each year, by the Poisson likelihood."""
+    underlying = [
+        Schedule(one.ages, own, _women(one)) for one, own in zip(series, rates, strict=True)
+    ]
+    return to_centred(np.array([best.values for best in fit(underlying, curve.name, "ml")]))
+
+
+def curve_rates(curve: Curve, centred: Array, ages: AgeClasses) -> Array:
+    return class_means(curve, from_centred(np.atleast_2d(centred)), ages, 2) + _TINY_RATE
+
+
+def pearson_dispersion(schedule: Schedule, curve: Curve, centred: Array) -> float:
+    """How many times the Poisson variance the births scatter about the curve alone."""
+    [fitted] = curve_rates(curve, centred, schedule.ages)
+    squares = (schedule.rates - fitted) ** 2 / fitted * schedule.exposure
+    return max(squares.sum() / (len(fitted) - len(centred)), 1)
+
+
+def parameter_draws(schedule: Schedule, curve: Curve, centred: Array, rates: Array) -> Array:
+    """The closest curve to each draw of the rates, by one Gauss-Newton step from the mean's."""
+    nudged = curve_rates(curve, centred + _NUDGE * np.eye(len(centred)), schedule.ages)
+    [fitted], mean = curve_rates(curve, centred, schedule.ages), rates.mean(axis=0)
+    slopes = np.log(nudged / fitted) / _NUDGE
+    weighted = slopes * _women(schedule) / (_women(schedule) @ fitted)
+    restraint = np.diag([0, 0, 0, *[_SHAPE_RESTRAINT] * (len(centred) - 3)])
+    response = np.linalg.solve((weighted * fitted) @ slopes.T + restraint, weighted)
+    return from_centred(centred + (rates - mean) @ response.T)
+
+
+def single_age_draws(
+    ages: AgeClasses,
+    rates: Array,
+    curve: Curve,
+    centred: Array,
+    constants: Constants,
+    generator: np.random.Generator,
+) -> Array:
+    """Split draws for these classes into single ages, gaps included, as the prior would."""
+    single = ages.single_years()
+    if single == ages:
+        return rates
+    prior = Prior.around(curve, from_centred(centred[None])[0], single, constants)
+    smooth, rough = prior.one_year()
+    covariance, averaging = smooth + np.diag(rough), ages.averaging(single)
+    on_curve = averaging @ np.exp(prior.centre)
+    shares = averaging * np.exp(prior.centre) / on_curve[:, None]
+    # Draw departures freely, and then move them as little as will give each class its own.
+    free = generator.standard_normal((len(rates), len(single))) @ square_root(covariance)
+    response = np.linalg.solve(shares @ covariance @ shares.T, shares @ covariance)
+    split = np.exp(prior.centre + free + (np.log(rates / on_curve) - free @ shares.T) @ response)
+    # A mean of logs is not the log of a mean, so a last rescaling makes each class exact.
+    return split * np.exp(np.log(rates / (split @ averaging.T)) @ single.averaging(ages).T)
