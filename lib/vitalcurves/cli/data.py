@@ -41,32 +41,29 @@ def _roles(kind: Kind, tables: list[Table]) -> Iterator[str]:
         )
 
 
+def _distance(kind: Kind, tables: list[Table], error: InputError) -> tuple[bool, bool, int]:
+    """How far a file is from this kind. Any count by age and sex would pass for one area's."""
+    meant = any(kind is not AREAS or not table.incidental for table in tables)
+    vague = isinstance(error, Unrecognised) or bool(tables)
+    return not meant, vague, -getattr(error, "understood", 0)
+
+
 def run(arguments: Namespace) -> None:
     path, how = input_path(arguments), reading_options(arguments)
     if arguments.path is None:
         return emit(catalogue.available(path, **how), arguments)
     shown: list[pd.DataFrame] = []
-    refusals = []
+    refusals: dict[tuple[bool, bool, int], InputError] = {}
     for kind in KINDS:
         tables: list[Table] = []
         try:
-            tables = reader.read(arguments.path, kind, gather_options(**how), lambda table: table)[
-                0
-            ]
+            tables, _ = reader.read(arguments.path, kind, gather_options(**how), lambda one: one)
             table, notes = _as_loaded(arguments.path, kind, tables[0], how)
         except InputError as error:
-            refusals.append(
-                (
-                    not tables,
-                    isinstance(error, Unrecognised),
-                    -getattr(error, "understood", 0),
-                    error,
-                )
-            )
+            refusals.setdefault(_distance(kind, tables, error), error)
             continue
         tell([*_roles(kind, tables), *(() if shown else notes)])
         shown.append(table)
     if not shown:
-        # The complaint of the kind that came nearest.
-        raise min(refusals, key=lambda refusal: refusal[:3])[-1]
+        raise refusals[min(refusals)]
     emit(shown[0], arguments)

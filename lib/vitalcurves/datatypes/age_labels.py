@@ -24,9 +24,11 @@ _ABOVE = re.compile(
 )
 ALL_AGES, UNKNOWN_AGE = (-math.inf, math.inf), (math.nan, math.nan)
 _ALL = re.compile(r"total[es]?|all( ages)?|insgesamt|ensemble|999([.,]0)?|(tfr|gfr|cbr|total)\b.*")
-_UNKNOWN = re.compile(
-    r"(age )?(unk|unknown|not (stated|known|reported)|unspecified|ns)( age| or not stated)?"
+UNKNOWN = (
+    "unk|unknown|not (stated|known|reported|specified)|unspecified|n[/. ]?s[.]?|unbekannt"
+    "|inconnu|non indicat[oa]|no (consta|especificad[oa])|ignorad[oa]"
 )
+_UNKNOWN = re.compile(rf"(age )?({UNKNOWN})( age| or not stated)?")
 FOOTNOTE_MARK = r"(?<=[\d+])\s*(?:[*†‡¹²³]+|[(\[]\w{1,2}[)\]]|[pe])$"
 _MONTHS = [name.lower() for name in calendar.month_abbr]
 _DATE = re.compile(
@@ -141,7 +143,9 @@ def read_labels(labels: Sequence[str]) -> tuple[list[Bounds], list[str]]:
         lower for label, (lower, upper) in known.items() if label in ranges or upper == math.inf
     }
     ends = {known[label][1] for label in ranges}
-    if starts & {end - 1 for end in ends} and not starts & ends:
+    # In 15-16, 16-17, 17-18 the groups would also meet if they held two ages each.
+    single = all(known[label][1] - known[label][0] == 2 for label in ranges)
+    if starts & {end - 1 for end in ends} and (single or not starts & ends):
         known |= {label: (known[label][0], known[label][1] - 1) for label in ranges}
         notes.append(f"the groups share their bounds, so {ranges[0]} ends at that birthday.")
     narrow = [(lower, upper) for lower, upper in known.values() if not upper - lower > 5]
@@ -150,8 +154,10 @@ def read_labels(labels: Sequence[str]) -> tuple[list[Bounds], list[str]]:
         if upper - lower > 20 and sum(lower <= start < upper for start, _ in narrow) >= 4:
             known[label] = ALL_AGES
     for label in [label for label in known if label[0] + label[-1] == "(]"][:1]:
+        lower, upper = known[label]
         notes.append(
-            f"{label} was read as completed ages {known[label][0]:g}-{known[label][1] - 1:g}."
+            f"{label} was read as completed ages {lower:g}-{upper - 1:g}. "
+            f"For exact ages, write [{lower - 1:g},{upper - 1:g})."
         )
     for label in [label for label in labels if label not in known]:
         if not is_date(label):

@@ -7,7 +7,7 @@ from functools import cached_property
 from vitalcurves.datatypes.areas import WOMEN
 from vitalcurves.sources.tidy.words import squashed
 
-ONCE_MARRIED = ["widowed", "divorced", "separated", "cohabiting"]
+ONCE_MARRIED = ["widowed", "divorced", "separated", "cohabiting", "remarried", "partnership"]
 # The roles that hold rates or counts. The others are labels.
 AMOUNTS = [
     "asfr", "births", "exposure", "children", "women", "men", "population", *WOMEN, "ever_married",
@@ -79,15 +79,16 @@ RATES = Kind(
     (("age", "asfr"), ("age", "births", "exposure")),
     {
         "country": "country name, country code, code, location, area, region, geo, name, "
-        "country or area, iso3, entity, state, province, district, county",
+        "country or area, iso3, entity, state, province, district, county, "
+        "region subregion country or area",
         **_KEYS,
         "asfr": "age specific fertility rate, fertility rate, birth rate, rate, rates, fx, fertility, "
         "age specific fertility rates, fertility rates, birth rates, age specific birth rate, asfrs, "
         "nfx, pasfr, share, share of births, percent of births, percentage of births, of births",
         "order": "birth order",
-        "births": "live births, number of births",
+        "births": "live births, number of births, nati, nacimientos, naissances, geburten",
         "exposure": "exposures, woman years, person years, women, females, female population, "
-        "number of women, women years",
+        "number of women, women years, donne, mujeres, femmes, frauen",
         # Our own tables call the country so; beside births, it is a count.
         "population": "",
     },
@@ -132,6 +133,8 @@ CENSUS = Kind(
         "divorced": "",
         "separated": "divorced separated, divorced or separated",
         "cohabiting": "living together, consensual union",
+        "remarried": "",
+        "partnership": "registered partnership, civil partnership, civil union",
         "not_stated": "unknown",
         "total": "totale, women, persons",
         "count": "n, number, frequency, freq, population, pop, value",

@@ -90,15 +90,20 @@ def find_heading(name: str, headings: Sequence[str]) -> int | None:
     return next((place for place in range(len(headings)) if name == f"#{place + 1}"), None)
 
 
-def select(
-    origin: Origin, rows: pd.DataFrame, headings: Sequence[str], options: Options
-) -> pd.DataFrame:
-    """The rows that --where asks for. 2 and 2.0 are the same value."""
+def matching(column: pd.Series, values: Sequence[str]) -> pd.Series:
+    """Mark the cells that hold one of these values. 2 and 2.0 are the same."""
 
     def key(text: str) -> object:
         number = parse_number(text)
         return text.casefold() if number is None or np.isnan(number) else number
 
+    return each(column, key).isin(list(map(key, values)))
+
+
+def select(
+    origin: Origin, rows: pd.DataFrame, headings: Sequence[str], options: Options
+) -> pd.DataFrame:
+    """The rows that --where asks for."""
     for name in dict(options.where):
         if (place := find_heading(name, headings)) is None:
             raise Unrecognised(
@@ -106,7 +111,7 @@ def select(
             )
         values = [value for heading, value in options.where if heading == name]
         column = rows.iloc[:, place]
-        keep = each(column, key).isin(list(map(key, values)))
+        keep = matching(column, values)
         if not keep.any():
             raise Unrecognised(
                 f"{origin}: no row has {name} {listed(values)}. It has {listed(column.unique())}."

@@ -1,6 +1,9 @@
 """Exports from the UN Population Division's Data Portal, by its website or its API."""
 
 import re
+from dataclasses import replace
+
+import pandas as pd
 
 from vitalcurves.datatypes.schedules import Source
 from vitalcurves.sources.countries import is_country
@@ -21,64 +24,39 @@ _INDICATORS = {
 _API_NAMES = {"indicator": "indicatorname", "timelabel": "time", "agelabel": "age"}
 
 
+def _estimates(text: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """The central variant, and its projections only if there is nothing else."""
+    central = text["variant"].isin(["Median", "Medium", "Estimates"])
+    text = text[central if central.any() else text["variant"] == text["variant"].iloc[0]]
+    if "estimatemethod" not in text or not (future := text["estimatemethod"] == "Projection").any():
+        return text, []
+    if future.all():
+        return text, ["These are the UN's projections."]
+    return text[~future], ["The UN's projections were left out."]
+
+
 def read(grid: Grid, kind: Kind, options: Options) -> list[Table]:
-    if (
-        header := find_header(grid, "indicatorid", "location", "variant", "agestart", "value")
-    ) is None:
+    header = find_header(grid, "indicatorid", "location", "variant", "agestart", "value")
+    if header is None:
         return []
     text, notes = named_rows(grid, header, options)
     text = text.rename(columns={old: new for old, new in _API_NAMES.items() if new not in text})
-    if text["variant"].nunique() > 1:
-        text = text[
-            text["variant"].isin(
-                ["Median", "Medium", "Estimates", text["variant"].iloc[0]][
-                    : 3 if text["variant"].str.match("Medi").any() else 4
-                ]
-            )
-        ]
-    if "estimatemethod" in text and (projected := text["estimatemethod"] == "Projection").any():
-        notes += (
-            "These are the UN's projections."
-            if projected.all()
-            else "The UN's projections were left out.",
-        )
-        text = text[projected.all() | ~projected]
-    place = (
-        text["iso3"].where(each(text["iso3"], is_country, bool), text["location"])
-        if "iso3" in text
-        else text["location"]
-    )
-    text, tables = text.assign(place=place), []
+    text, remarks = _estimates(text)
+    codes = text.get("iso3", text["location"])
+    text = text.assign(place=codes.where(each(codes, is_country, bool), text["location"]))
+    extra = {"area": "place", "name": "location", "sex": "sex"} if kind is AREAS else {}
+    tables = []
     for indicator, part in text.groupby("indicatorname"):
-        roles = [
-            role
-            for words, role in _INDICATORS.get(kind, {}).items()
-            if re.fullmatch(words, indicator, re.I)
-        ]
-        if kind is RATES and roles and roles != ["asfr"]:
-            part = part[
-                each(part["sex"], parse_sex) == ("total" if roles == ["births"] else "female")
-            ]
-        if roles and len(part):
-            extra = {"area": "place", "name": "location", "sex": "sex"} if kind is AREAS else {}
-            rows = by_role(
-                part, country="place", year="time", age="age", **extra, **{roles[0]: "value"}
-            )
-            headings = {"country": "Iso3", "year": "Time", "age": "Age", roles[0]: "Value"}
+        known = _INDICATORS.get(kind, {})
+        role = next((known[words] for words in known if re.fullmatch(words, indicator, re.I)), "")
+        if role in ("births", "exposure"):
+            part = part[each(part["sex"], parse_sex) == ("total" if role == "births" else "female")]
+        if role and len(part):
+            rows = by_role(part, country="place", year="time", age="age", **extra, **{role: "value"})
+            headings = {"country": "Iso3", "year": "Time", "age": "Age", role: "Value"}
             source = Source(f"UN Data Portal ({indicator})", modelled=True)
-            tables.append(
-                Table(
-                    grid.origin,
-                    rows,
-                    source,
-                    notes,
-                    headings,
-                    per=1000,
-                    family="UN Data Portal",
-                    nested=kind is AREAS,
-                    incidental=True,
-                )
-            )
+            table = Table(grid.origin, rows, source, (*notes, *remarks), headings, per=1000)
+            tables.append(replace(table, family="UN Portal", nested=kind is AREAS, incidental=True))
     if not tables:
         raise OtherKindOfFile(
             f"{grid.origin}: holds the UN's {listed(text['indicatorname'].unique())} for ages "

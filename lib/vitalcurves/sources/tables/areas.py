@@ -98,7 +98,8 @@ def _from_wide(table: Table) -> pd.DataFrame:
 
     def repeats(row: int) -> str:
         pair = rows[(areas == areas.iloc[row]).to_numpy()][:2]
-        return f"{areas.iloc[row]} repeats {table.origin.place(pair.index[0])}.{classes.way_apart(pair)}"
+        place = table.origin.place(pair.index[0])
+        return f"{areas.iloc[row]} repeats {place}.{classes.way_apart(pair, 'area')}"
 
     table.origin.refuse(areas.duplicated(), repeats)
     groups = WOMEN if set(WOMEN) <= set(rows) else []

@@ -111,6 +111,10 @@ def _from_statuses(table: Table) -> Table:
 def _counts(table: Table) -> Table:
     """Give each row its `ever_married` and `total`."""
     rows = table.rows
+    for role in rows.columns.intersection(["ever_married", "never_married"]):
+        fractions = rows[role].max() <= 1 and (rows[role] % 1 > 0).any()
+        if fractions and "total" in rows and rows["total"].median() > 20:
+            raise InputError(f"{table.origin}: {role} must be a count, and not a share.")
     if "status" in rows:
         table = _from_statuses(table)
     elif "never_married" in rows and "total" in rows:

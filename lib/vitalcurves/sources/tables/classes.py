@@ -7,6 +7,9 @@ import pandas as pd
 
 from vitalcurves.datatypes.age_labels import class_start
 from vitalcurves.sources.layouts.table import OTHER, Table, flag
+from vitalcurves.sources.tidy.numbers import are_figures
+
+_PLACES = ("country", "area")
 
 
 def closed(table: Table, keys: Sequence[str]) -> Table:
@@ -39,15 +42,17 @@ def closed(table: Table, keys: Sequence[str]) -> Table:
     return table.with_rows(rows.assign(lower=lower, upper=upper), *notes)
 
 
-def way_apart(pair: pd.DataFrame) -> str:
-    """How to choose between two rows that clash, if another column tells them apart."""
-    for name in (name for name in pair if name[0] == OTHER and pair[name].nunique() > 1):
-        value = pair[name].iloc[0]
-        if not ("." in value and value.replace(".", "").isdecimal()):
-            return (
-                f" They differ in {name[1:]!r}: keep one with {flag('where', name[1:], value)}, "
-                "or give that column a role with --column."
-            )
+def way_apart(pair: pd.DataFrame, role: str) -> str:
+    """How to keep two rows from clashing, if another column tells them apart. Words before codes."""
+    differing = {
+        name[1:]: pair[name].iloc[0]
+        for name in pair
+        if name[0] == OTHER and pair[name].nunique() > 1
+    }
+    for name, value in sorted(differing.items(), key=lambda item: are_figures(item[1:])):
+        if not ("." in value and are_figures([value])):
+            both = f", or all with {flag('column', role, name)}" if role in _PLACES else ""
+            return f" They differ in {name!r}: keep one with {flag('where', name, value)}{both}"
     return ""
 
 
@@ -62,7 +67,7 @@ def distinct(table: Table, keys: Sequence[str]) -> Table:
         raise table.origin.error(
             pair.index.max(),
             f"this age {verb} the one on {table.origin.place(pair.index.min())}, for the same "
-            f"{' and '.join(keys)}.{way_apart(pair)}",
+            f"{' and '.join(keys)}.{way_apart(pair, keys[0])}",
         )
     return table
 

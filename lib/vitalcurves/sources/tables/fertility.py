@@ -24,7 +24,8 @@ def _mothers(table: Table) -> Table:
     """A column of sexes may be the parent's or the child's."""
     rows, measure = table.rows, "asfr" if "asfr" in table.rows else "births"
     if "sex" not in rows or rows["sex"].nunique() < 2:
-        return table
+        men = "sex" in rows and (rows["sex"] == "male").any()
+        return table.with_rows(rows, *[f"{table.origin.name}: every row is for males."] * int(men))
     sums = rows.groupby("sex")[measure].sum().reindex(["female", "male", "total"], fill_value=0)
     if sums["male"] and np.isclose(sums["female"] + sums["male"], sums["total"], rtol=0.01):
         return table.with_rows(
@@ -90,6 +91,20 @@ def _spread_unknown(table: Table) -> Table:
     return table.with_rows(aged.assign(births=aged["births"] * (1 + share)), note)
 
 
+def _without_split_teens(table: Table) -> Table:
+    """Yearbooks often give 15-17 and 18-19 beside their whole."""
+    rows = table.rows
+    whole, younger, older = (
+        (rows["lower"] == lower) & (rows["upper"] == upper)
+        for lower, upper in [(15, 20), (15, 18), (18, 20)]
+    )
+    if not (whole.any() and younger.any()):
+        return table
+    has_whole = rows.assign(whole=whole).groupby(KEYS)["whole"].transform("any")
+    note = f"{table.origin.name}: ages 15-19 are used, and not their parts."
+    return table.with_rows(rows[~(has_whole & (younger | older))], note)
+
+
 def _mid_year(stock: pd.DataFrame) -> pd.DataFrame:
     """Exposure as the mean of two 1 Januarys: by completed age, and by age reached."""
     counts, parts = stock.set_index(_CLASS)["exposure"], []
@@ -153,7 +168,7 @@ def prepare(table: Table, order: int | None = None) -> Table:
             raise OtherKindOfFile(
                 f"{table.origin}: has no single ages or five-year groups from 10 to 59."
             )
-    table = classes.distinct(table, KEYS)
+    table = classes.distinct(_without_split_teens(table), KEYS)
     rows = table.rows
     if not table.family:
         after_gap = rows["lower"].to_numpy() > rows.groupby(KEYS)["upper"].shift().to_numpy()
@@ -213,7 +228,8 @@ def combine(tables: list[Table]) -> Iterator[Table]:
             companions = [other for other in relatives if measure in other.rows]
             if companions and measure not in table.rows:
                 counts = pd.concat([other.rows for other in companions])
-                if "asfr" not in table.rows and (counts["upper"] - counts["lower"] == 5).all():
+                ours, theirs = (rows["upper"] - rows["lower"] for rows in (table.rows, counts))
+                if "asfr" not in table.rows and (theirs == 5).all() and (ours < 5).any():
                     table = _in_five_year_groups(table)
                 rows = table.rows.assign(**{measure: _matched(table.rows, counts, measure)})
                 table = replace(table, rows=rows)

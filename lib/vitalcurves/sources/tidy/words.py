@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import pandas as pd
 
-from vitalcurves.datatypes.age_labels import FOOTNOTE_MARK
+from vitalcurves.datatypes.age_labels import FOOTNOTE_MARK, UNKNOWN
 from vitalcurves.sources.grid.cells import Origin, each
 
 MISSING = {
@@ -15,7 +15,6 @@ MISSING = {
     "missing", "not available", "not applicable", "suppressed",
 }  # fmt: skip
 TOTALS = {"total", "totale", "totals", "all", "insgesamt", "ensemble"}
-UNKNOWN = {"unknown", "unk", "not stated", "not known", "not reported", "unspecified", "ns"}
 YES = {"1", "yes", "y", "true", "t", "si", "sì"}
 NO = {"0", "no", "n", "false", "f"}
 _SEXES = {
@@ -25,12 +24,12 @@ _SEXES = {
 }
 # The first that matches wins: "never married" before "married".
 _STATUSES = {
-    "unknown": "|".join(["don t know", "not asked", "refused", *UNKNOWN]),
+    "unknown": f"{UNKNOWN}|don t know|not asked|no answer|refused|prefer not.*|niu.*|not in universe",
     "total": "|".join(TOTALS),
     "never": r".*\bnever\b.*|single( persons.*)?|sin|unmarried|spinster|bachelor|nubil[ei]|celib[ei]"
     r"|solter[oa]|ledig|célibataire",
     "": r"(?!not living together).*\bnot\b.*",
-    "cohabiting": r".*(living (together|with)|cohabit|consensual|de facto).*",
+    "cohabiting": r".*(living (together|with)|cohabit|consensual|de facto|common law|partnered).*",
     "ever": r".*(married|widow|divorc|separat|union|partnership|coniugat|vedov|divorziat|casad).*"
     r"|mar|wid|div|sep|rep|verheiratet|verwitwet|geschieden",
 }

@@ -59,8 +59,13 @@ def read(grid: Grid, kind: Kind, options: Options) -> list[Table]:
     first = {column.role: column for column in reversed(kept)}
     units = {role: _unit(header, c) * c.factor for role, c in first.items() if role in AMOUNTS}
     headings = {column.role: first[column.role].heading for column in kept}
+    for role in "year", "age":
+        if labels := [column.across[role] for column in kept if role in column.across]:
+            headings[role] = f"{labels[0]} ... {labels[-1]}"
+    for column in (column for column in kept if column.code):
+        notes += (f"Every code of {column.heading} but {column.code} counts as ever married.",)
     table = Table(origin, rows, Source(origin.name), notes, headings, grid.decimal, units)
-    if origin.path and "year" not in rows and parse_year(origin.sheet):
+    if origin.path and parse_year(origin.sheet):
         table = replace(table, source=Source(origin.path.name), part_of=str(origin.path))
-        table = table.with_rows(rows.assign(year=origin.sheet))
+        table = table.with_rows(rows.assign(year=rows.get("year", origin.sheet)))
     return [_FINISH[kind](table, header, options) if kind in _FINISH else table]

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import pandas as pd
 
@@ -14,7 +14,7 @@ from vitalcurves.datatypes.areas import WOMEN
 from vitalcurves.datatypes.errors import InputError, unknown_name
 from vitalcurves.sources.countries import is_country
 from vitalcurves.sources.grid.cells import Grid, spread_right
-from vitalcurves.sources.layouts.own.headings import ASSUMED, TOLD, UNIT, Column, understand
+from vitalcurves.sources.layouts.own.headings import ASSUMED, TOLD, UNIT, Column, figures_in, understand
 from vitalcurves.sources.layouts.roles import ALIASES, AMOUNTS, AREAS, KINDS, RATES, Kind
 from vitalcurves.sources.layouts.table import find_heading
 from vitalcurves.sources.options import Options
@@ -22,6 +22,8 @@ from vitalcurves.sources.tidy.numbers import are_figures, parse_number
 from vitalcurves.sources.tidy.words import MISSING, fold, parse_year
 
 _MOST_ROWS = 4
+# A heading for --column may be followed by a factor, as in Births/5.
+_SCALED = re.compile(r"(.+?) ?([*/]) ?([1-9]\d*(?:\.\d+)?)")
 _SAYS_RATES = re.compile(r"\b(asfrs?|(fertility|birth) rates)\b|births per", re.I)
 
 
@@ -113,21 +115,35 @@ def _roles_told(kind: Kind, options: Options) -> list[tuple[str, str]]:
     return [(role, name) for role, name in pairs if role in kind.synonyms]
 
 
-def _told(role: str, name: str, stacks: list[list[str]]) -> Column | None:
-    """The column that --column names, by its whole heading or its lowest part; perhaps as Births/5."""
-    headings, factor = [" ".join(stack) for stack in stacks], 1.0
-    scaled = re.fullmatch(r"(.+?) ?([*/]) ?([1-9]\d*(?:\.\d+)?)", name)
-    if scaled and name not in headings and role in AMOUNTS:
-        name, factor = scaled[1], float(scaled[3]) ** (1 if scaled[2] == "*" else -1)
-    for spellings in headings, ["".join(stack[-1:]) for stack in stacks]:
-        if (place := find_heading(name, spellings)) is not None:
-            return Column(place, headings[place], role, TOLD, factor=factor)
-    return None
+def _told(role: str, name: str, stacks: list[list[str]]) -> list[Column]:
+    """The column that --column names; or all that have those words beside a year or an age."""
+    headings, factor, code = [" ".join(stack) for stack in stacks], 1.0, ""
+    if name not in headings and role in AMOUNTS:
+        if scaled := _SCALED.fullmatch(name):
+            name, factor = scaled[1], float(scaled[3]) ** (1 if scaled[2] == "*" else -1)
+        elif role == "never_married" and "=" in name:
+            role, (name, _, code) = "ever_married", name.rpartition("=")
+    place = find_heading(name, headings)
+    if place is None and role in AMOUNTS:
+        words = re.compile(rf"(?<![^\W_]){re.escape(name)}(?![^\W\d_])", re.I)
+        several = [
+            Column(place, heading, role, TOLD, figures_in(words.sub(" ", heading)), factor=factor)
+            for place, heading in enumerate(headings)
+            if words.search(heading)
+        ]
+        if len(several := [column for column in several if column.across]) > 1:
+            return several
+    if place is None:
+        place = find_heading(name, ["".join(stack[-1:]) for stack in stacks])
+    if place is None:
+        return []
+    return [Column(place, headings[place], role, TOLD, factor=factor, code=code)]
 
 
 def _overruled(columns: list[Column], told: list[Column]) -> list[Column]:
     """A column for one year, once chosen, brings the others of that year with it."""
-    years = [{"year": year} for one in told if (year := columns[one.place].across.get("year"))]
+    alone = [columns[one.place] for one in told if not one.across]
+    years = [{"year": column.across["year"]} for column in alone if "year" in column.across]
     return told + [
         replace(column, across={}) if column.across in years else column
         for column in columns
@@ -223,14 +239,11 @@ def candidates(grid: Grid, kind: Kind, options: Options) -> Iterator[Header]:
             last += 1
         stacks = _stacked(grid.head[first : last + 1])
         told = [_told(role, name, stacks) for role, name in _roles_told(kind, options)]
-        if None in told:
+        if not all(told):
             continue
         found = [understand(place, parts, kind) for place, parts in enumerate(stacks)]
-        columns = [
-            c
-            for c in _overruled(found, list(filter(None, told)))
-            if fold(c.heading) not in covariates
-        ]
+        columns = _overruled(found, list(chain(*told)))
+        columns = [column for column in columns if fold(column.heading) not in covariates]
         if options.order and any("order" in column.across for column in columns):
             columns = [c for c in columns if c.across or c.role not in ("asfr", "births")]
         header = Header(grid, first, last, [column.heading for column in found], columns)

@@ -30,6 +30,8 @@ class Column:
     # The rest of a heading of several rows, which may name a population.
     label: str = ""
     factor: float = 1
+    # In a column of codes for marital status, the one for the never married.
+    code: str = ""
 
     @property
     def is_assumed(self) -> bool:
@@ -66,6 +68,12 @@ def _across(pieces: list[str], kind: Kind) -> dict[str, str]:
     if sex and kind is not AREAS and any(kind.role(p) in AMOUNTS for p in pieces if p != sex):
         across["sex"] = sex
     return across
+
+
+def figures_in(words: str) -> dict[str, str]:
+    """The year and the age in any heading."""
+    found = re.findall(r"[<≤≥]?\d+(?:(?:[-–_/]| to )\d+|\+)?", words)
+    return {"year" if parse_year(p) else "age": p for p in found if parse_year(p) or is_age(p)}
 
 
 def understand(place: int, parts: list[str], kind: Kind) -> Column:

@@ -8,10 +8,10 @@ from vitalcurves.sources.countries import display_name, is_country
 from vitalcurves.sources.grid.cells import Origin, OtherKindOfFile, each
 from vitalcurves.sources.layouts.own.headers import Header
 from vitalcurves.sources.layouts.roles import CENSUS, ONCE_MARRIED, PER, RATES, Kind
-from vitalcurves.sources.layouts.table import OTHER, Table
+from vitalcurves.sources.layouts.table import OTHER, Table, flag
 from vitalcurves.sources.options import Options
 from vitalcurves.sources.tidy.numbers import are_figures, parse_number
-from vitalcurves.sources.tidy.words import fold, parse_sex, parse_year
+from vitalcurves.sources.tidy.words import fold, parse_sex, parse_status, parse_year
 
 _SHARES = re.compile(r"pasfr|share|distribution|of (all )?births", re.I)
 
@@ -43,7 +43,9 @@ def _spare_with_role(table: Table, kind: Kind, role: str) -> list[str]:
 def _own_name(origin: Origin) -> str:
     """With no column of places: the file's name, and the worksheet's if there are several."""
     stem, sheet = origin.path.name.partition(".")[0] if origin.path else "data", origin.sheet
-    return sheet if is_country(sheet) else stem if parse_year(sheet) else f"{stem} {sheet}".strip()
+    if parse_year(sheet) or RATES.role(sheet):
+        return stem
+    return sheet if is_country(sheet) else f"{stem} {sheet}".strip()
 
 
 def _refuse_other_tables(table: Table, header: Header, options: Options) -> None:
@@ -101,6 +103,11 @@ def _from_our_label(label: str) -> str:
 
 
 def as_rates(table: Table, header: Header, options: Options) -> Table:
+    # A sheet of births and a sheet of women complete each other.
+    named = RATES.role(table.origin.sheet)
+    if named in ("births", "exposure", "population") and any(c.is_assumed for c in header.columns):
+        table = _recast(table, "asfr", named if named == "births" else "exposure")
+        return _with_country(replace(table, family=str(table.origin.path)), options)
     _refuse_other_tables(table, header, options)
     rows, heading = table.rows, table.headings.get("asfr", "")
     ours = {"population", "year", "age"} <= set(header.headings) and "births" not in rows
@@ -159,6 +166,12 @@ def as_census(table: Table, header: Header, options: Options) -> Table:
             f"the column 'married' leaves out {once[0]!r}. Add a column ever_married or never_married."
         )
     if "never_married" in rows and (married_now or "ever_married" not in rows):
+        for name in header.spare.values() if not {"total", "count"} & set(rows) else []:
+            if parse_status(name) in ("ever", "cohabiting") and len(name) > 3:
+                raise header.error(
+                    f"cannot tell whether {name!r} is counted in another column. Add a column "
+                    f"total; or if it is not, give {flag('column', 'remarried', name)}"
+                )
         return table if "total" in rows else _recast(table, "count", "total")
     for role in *once, "not_stated":
         table = _recast(table, role)

@@ -6,9 +6,9 @@ from vitalcurves.datatypes.age_labels import OLDEST_AGE, is_age
 from vitalcurves.sources.grid.cells import each
 from vitalcurves.sources.layouts.own.headers import Header
 from vitalcurves.sources.layouts.roles import AMOUNTS, CENSUS, Kind
-from vitalcurves.sources.layouts.table import OTHER
+from vitalcurves.sources.layouts.table import OTHER, listed, matching
 from vitalcurves.sources.tidy.numbers import parse_number
-from vitalcurves.sources.tidy.words import parse_sex, parse_year
+from vitalcurves.sources.tidy.words import parse_sex, parse_status, parse_year
 
 
 def _sections(
@@ -42,12 +42,23 @@ def _age_range(pair: str) -> str:
     return f"{start}-{end}" if 0 <= (parse_number(end) or 0) < OLDEST_AGE and end else f"{start}+"
 
 
+def _decoded(cells: pd.Series, never: str, header: Header) -> pd.Series:
+    """Given the code for the never married, every other code means ever married."""
+    if not never:
+        return cells
+    single = matching(cells, [never])
+    if not single.any():
+        raise header.error(f"no row has the code {never!r}. There are {listed(cells.unique())}.")
+    others = each(cells, lambda text: "" if parse_status(text) == "unknown" else "1")
+    return others.mask(single, "0")
+
+
 def lengthen(rows: pd.DataFrame, header: Header, kind: Kind) -> pd.DataFrame:
     """Columns by role, with one row for each year, age, sex or place that ran across."""
     rows, labels = _sections(rows, header, kind)
     blocks: dict[tuple[tuple[str, str], ...], dict[str, pd.Series]] = {}
     for column in header.columns:
-        cells = rows[column.place]
+        cells = _decoded(rows[column.place], column.code, header)
         if column.across:
             blocks.setdefault(tuple(column.across.items()), {})[column.role] = cells
         else:
