@@ -4,6 +4,8 @@ import gzip
 import io
 import zipfile
 
+import openpyxl
+
 import vitalcurves as vc
 from support import exact_schedule
 
@@ -145,3 +147,52 @@ def zipped(**files):
         for name, text in files.items():
             archive.writestr(".".join(name.rsplit("_", 1)), text)
     return buffer.getvalue()
+
+
+def workbook(merged=(), **sheets):
+    """An .xlsx file with these sheets, each a list of rows. A leading underscore is dropped."""
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title.lstrip("_"))
+        for row in rows:
+            sheet.append(list(row))
+        for cells in merged:
+            sheet.merge_cells(cells)
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def single_share(age):
+    return min(1, round(0.1 + 0.9 * 0.85 ** (age - 17), 3))
+
+
+def marsta():
+    """Of 1,010 women at each age, 10 have no known status. 2002 has only its totals so far."""
+    rows = []
+    for geo in "IT", "SE", "EU28":
+        for label, age in {"TOTAL": 40, "Y20-24": 22, **{f"Y{a}": a for a in range(1, 70)}}.items():
+            for sex, factor in {"F": 1, "M": 2, "T": 3}.items():
+                single = round(1000 * single_share(age + 3 * (geo == "IT")))
+                counts = {"TOTAL": 1010, "SIN": single, "MAR": 1000 - single, "UNK": 10}
+                for status, count in counts.items():
+                    cells = f"{2 * factor * count} ", f"{factor * count} p"
+                    last = f"{count} " if status == "TOTAL" else ": "
+                    rows.append((f"A,NR,{sex},{label},{status},{geo}", *cells, last))
+    return _eurostat_tsv("freq,unit,sex,age,marsta,geo", rows, [2000, 2001, 2002])
+
+
+def hfc(code="SWE", years=(2000, 2001)):
+    """Completed age from one source, and for the last year also age reached from another."""
+    lines = [
+        "Country,Region,Urban,Origin,Year1,Year2,Age,AgeInt,AgeDef,Vitality,   ASFR,   CPFR,"
+        "Collection,SourceType,   RefCode,Note,Split"
+    ]
+    for year, agedef, source in [(years[-1], "ARDY", 1), *((year, "ACY", 2) for year in years)]:
+        for age, rate in {14: 0, **RATE, 50: 0}.items():
+            width = {14: -99, 50: 99}.get(age, 1)
+            lines.append(
+                f"    {code},     .,    .,     ., {year}, {year}, {age}, {width:5}, {agedef:>5},"
+                f"       1,{rate:.5f},0.00000,      STAT,     vital,    {code}_0{source},   .,    0"
+            )
+    return "\n".join(lines) + "\n"

@@ -115,3 +115,30 @@ def test_a_login_page_is_named(save, error_of, command):
     assert "login or error page" in error_of(
         command, save("asfrRR.txt", "\n<!DOCTYPE html><p>Sign in")
     )
+
+
+def test_sardinias_provinces_of_2026(save):
+    table = vc.load_areas(save("a.csv", official.posas().replace("014047", "113017"))).table
+    assert table[["parent", "region"]].iloc[1].tolist() == ["Gallura Nord-Est Sardegna", "Sardegna"]
+
+
+def test_the_collection_prefers_completed_age_and_centres_age_reached(save):
+    path = save("a.txt", official.hfc())
+    completed, reached = only(path, years=2001), only(path, where={"AgeDef": "ARDY"})
+    assert "SWE_02 for 2000-2001" in " ".join(completed.notes)
+    assert completed[0].mean_age - reached[0].mean_age == pytest.approx(0.5)
+
+
+def test_an_order_that_the_source_lacks_is_refused(save):
+    for data in False, save("NORasfrRR.txt", official.hfd_file()):
+        with pytest.raises(vc.InputError, match="no births of order 2"):
+            vc.load("Norway", 2000, data, order=2)
+
+
+def test_eurostats_births_by_order(save):
+    header, *rows = official.fasec().replace(",sex,", ",ord_brth,").splitlines()
+    orders = "\n".join(rows).replace(",F,", ",1,").replace(",M,", ",GE2,").replace(",T,", ",TOTAL,")
+    save("demo_fordagec.tsv", f"{header}\n{orders}")
+    folder = save("demo_pjan.tsv", official.pjan()).parent
+    assert only(folder)[0].rates == pytest.approx(RATES, abs=1e-5)
+    assert only(folder, order=1)[0].rates == pytest.approx(RATES / 2, abs=1e-5)

@@ -133,3 +133,73 @@ def test_the_hfd_is_explained_and_imported(save, capsys, error_of):
     )
     assert main(["fetch", "hfd", str(save("NOR.zip", archive))]) == 0
     assert vc.load("Norway")[0].rates == pytest.approx(RATES)
+
+
+def test_the_collection(fetch):
+    routes = {f"/{c}/{c}_ASFRstand_TOT.txt": [official.hfc(c)] for c in ("SWE", "KOR")}
+    assert fetch("hfc Sweden kor", routes)[0] == 0
+    for one in vc.load(["SE", "South Korea"], 2001):
+        assert one.rates == pytest.approx(RATES)
+    assert "answered 404" in fetch("hfc Tuvalu", {})[1]
+    assert "Unknown country" in fetch("hfc Swedn", {})[1]
+
+
+def test_marital_status(fetch, table_of, error_of):
+    assert "fetch eurostat --marital-status" in error_of("marriage", "--country", "Sweden")
+    routes = {FRATE.replace("frate", "pjanmarsta"): [gzipped(official.marsta())]}
+    assert fetch("eurostat --marital-status", routes)[0] == 0
+    census = vc.load_census(country="Sweden", year=2000)
+    assert (census.title, census.cells["total"].max()) == (
+        "Eurostat (demo_pjanmarsta), Sweden, 2000",
+        2000,
+    )
+    sweden, italy = (table_of("marriage", "--country", code)["smam"][0] for code in ("SE", "ITA"))
+    assert sweden - italy == pytest.approx(3, abs=0.3)
+    assert "No population 'Peru'" in error_of("marriage", "--country", "Peru")
+
+
+@pytest.mark.parametrize(
+    ("years", "source"),
+    [("2020", "UN"), ("2000-2004", "UN"), ("2000-2003", "Eurostat"), (None, "Eurostat")],
+)
+def test_a_download_with_under_half_of_the_years_gives_way(fetch, years, source):
+    fetch("eurostat --dataset demo_frate", {FRATE: [GOOD]})
+    series = vc.load("UK", years)
+    [title] = {one.source.title for one in series}
+    assert title.startswith(source)
+    assert ("is used instead" in " ".join(series.notes)) == (source == "UN")
+
+
+def test_a_download_without_women_gives_way_where_they_are_needed(fetch, table_of):
+    fetch("hfc SWE", {"/SWE/SWE_ASFRstand_TOT.txt": [official.hfc()]})
+    table_of("fit", "--country", "Sweden", "--years", "2000", "--method", "ml")
+    assert "is used instead" in table_of.notes
+
+
+def test_a_cache_of_the_first_release_opens_unchanged(tmp_path):
+    """Its names and contents are spelt out here, so that a change to `fetch` cannot hide one."""
+    un = "".join(
+        f"NAM,Namibia,Medium,2000,2000.5,{a},{1000 * r:.2f},9\n" for a, r in official.RATE.items()
+    )
+    held = {
+        "fertility/demo_frate.tsv.gz": GOOD,
+        "fertility/demo_pjan.tsv.gz": gzipped(official.pjan()),
+        "fertility/NORasfrRR.txt": official.hfd_file().encode(),
+        "fertility/WPP2024_Fertility_by_Age1.csv.gz": gzipped(
+            "ISO3_code,Location,Variant,Time,MidPeriod,AgeGrp,ASFR,Births\n" + un
+        ),
+        "istat/POSAS_2019_it_Comuni.zip": zipped(a_csv=official.posas()),
+        "istat/datiprovincialicompleti2019.zip": zipped(a_csv=official.life_table()),
+    }
+    held |= {f"{name}.json": b'{"url": "", "date": "", "sha256": ""}' for name in held}
+    for name, content in held.items():
+        (tmp_path / "cache" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "cache" / name).write_bytes(content)
+    alone = vc.load(["UK", "Norway", "Namibia"], 2000)
+    among_all = [one for one in vc.load(years=2000) if one.population in ("UK", "NOR", "NAM")]
+    assert [one.rates for one in (*alone, *among_all)] == [pytest.approx(RATES)] * 6
+    assert alone[0].exposure[0] == 115_200
+    assert vc.load_areas().table["q5"].tolist() == pytest.approx([0.003, 0.004])
+    assert {path: path.read_bytes() for path in (tmp_path / "cache").glob("*/*")} == {
+        tmp_path / "cache" / name: content for name, content in held.items()
+    }

@@ -69,7 +69,12 @@ def _sheets(member: files.Member, wanted: str | None) -> Iterator[tuple[str, lis
             _pad_codes(raw, title, rows)
         for (top, left), (bottom, right) in sheet.merged_cell_ranges or []:
             for row in rows[top : bottom + 1]:
-                row[left : right + 1] = rows[top][left : left + 1] * len(row[left : right + 1])
+                value = rows[top][left : left + 1]
+                # A figure that spans columns belongs to them together, and must not count twice.
+                width = len(
+                    row[left : right + 1 if value and isinstance(value[0], str) else left + 1]
+                )
+                row[left : left + width] = value * width
         if rows:
             yield title, rows
 

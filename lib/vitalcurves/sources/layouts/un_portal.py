@@ -52,7 +52,9 @@ def read(grid: Grid, kind: Kind, options: Options) -> list[Table]:
         if role in ("births", "exposure"):
             part = part[each(part["sex"], parse_sex) == ("total" if role == "births" else "female")]
         if role and len(part):
-            rows = by_role(part, country="place", year="time", age="age", **extra, **{role: "value"})
+            rows = by_role(
+                part, country="place", year="time", age="age", **extra, **{role: "value"}
+            )
             headings = {"country": "Iso3", "year": "Time", "age": "Age", role: "Value"}
             source = Source(f"UN Data Portal ({indicator})", modelled=True)
             table = Table(grid.origin, rows, source, (*notes, *remarks), headings, per=1000)

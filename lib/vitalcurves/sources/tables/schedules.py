@@ -18,31 +18,18 @@ def _are_shares(table: Table, options: Options) -> bool:
     """Whether nothing says rates, and the schedules add up to 100 or to 1 within their rounding."""
     rows = table.rows.dropna(subset="asfr")
     counted = rows.reindex(columns=["births", "exposure"]).notna().any(axis=None)
-    if (
-        options.per
-        or options.order
-        or table.per not in (None, 100)
-        or table.family
-        or counted
-        or rows.empty
-    ):
+    if options.per or options.order or table.per not in (None, 100) or counted or rows.empty:
         return False
     values, groups = rows["asfr"].to_numpy(), rows.groupby(KEYS)["asfr"]
-    last_digit = next(
-        (10.0**-d for d in range(7) if np.allclose(values, values.round(d), 0, 1e-9)), 1e-6
-    )
-    # Three standard deviations of the sum of the rounding errors.
-    slack = 3 * last_digit * np.sqrt(groups.size() / 12)
-    scaled = (
-        (rows["asfr"] * (rows["upper"] - rows["lower"])).groupby(groups.ngroup().to_numpy()).sum()
-    )
-    if last_digit <= 1e-4 and np.allclose(scaled, 1, 0, 1e-8):  # shares as we write them
+    decimals = next((d for d in range(6) if np.allclose(values, values.round(d), 0, 1e-9)), 6)
+    # We write shares as rates with a TFR of exactly 1, beside an empty column of exposure.
+    tfr = np.bincount(groups.ngroup(), values * (rows["upper"] - rows["lower"]))
+    if (decimals > 3 or "exposure" in rows) and np.allclose(tfr, 1, 0, 1e-8):
         return True
-    wholes = [100] if table.per or values.max() > 1 else [1]
-    return any(
-        ((groups.sum() - whole).abs() <= slack.clip(upper=0.03 * whole)).mean() > 0.9
-        for whole in wholes
-    )
+    whole = 100 if table.per or values.max() > 1 else 1
+    # Three standard deviations of the sum of the rounding errors.
+    slack = (3 * 10.0**-decimals * np.sqrt(groups.size() / 12)).clip(upper=0.03 * whole)
+    return ((groups.sum() - whole).abs() <= slack).mean() > 0.9
 
 
 def _rates(table: Table, options: Options) -> Table:
@@ -99,7 +86,9 @@ def _exposure(ages: AgeClasses, rates: Array, births: Array, exposure: Array) ->
         return exposure
     known = (rates > 0) & (births > 0)
     if np.isnan(births).any() or not known.any():
-        return None
+        # A download may have women only at 15-49. The zeros last until the ages are chosen.
+        usual = exposure[ages.within(14.5, 50)]
+        return np.nan_to_num(exposure) if usual.size and not np.isnan(usual).any() else None
     # A zero rate hides its exposure, so that age borrows from its neighbours.
     per_year_of_age = births[known] / rates[known] / ages.width[known]
     return np.interp(ages.middle, ages.middle[known], per_year_of_age) * ages.width

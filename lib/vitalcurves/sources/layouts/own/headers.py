@@ -14,7 +14,14 @@ from vitalcurves.datatypes.areas import WOMEN
 from vitalcurves.datatypes.errors import InputError, unknown_name
 from vitalcurves.sources.countries import is_country
 from vitalcurves.sources.grid.cells import Grid, spread_right
-from vitalcurves.sources.layouts.own.headings import ASSUMED, TOLD, UNIT, Column, figures_in, understand
+from vitalcurves.sources.layouts.own.headings import (
+    ASSUMED,
+    TOLD,
+    UNIT,
+    Column,
+    figures_in,
+    understand,
+)
 from vitalcurves.sources.layouts.roles import ALIASES, AMOUNTS, AREAS, KINDS, RATES, Kind
 from vitalcurves.sources.layouts.table import find_heading
 from vitalcurves.sources.options import Options
