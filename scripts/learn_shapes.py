@@ -4,23 +4,10 @@ python scripts/learn_shapes.py DATA_FOLDER
 """
 
 import sys
-import textwrap
 from pathlib import Path
 
-import numpy as np
-
 import vitalcurves as vc
-from vitalcurves.curves import learnt_shapes
-from vitalcurves.curves.shape_prior import STORED_UNIT, learn_prior
-
-HEADING = '''"""Types of fertility schedule, as roots of the shares at ages 10 to 59, in ten-thousandths.
-
-Each paragraph is one type: its mean, and then the directions in which it varies.
-Written by scripts/learn_shapes.py from {count:,} schedules of {populations} populations in the
-Human Fertility Database and Human Fertility Collection (MPIDR and VID), and from Eurostat.
-"""
-
-'''
+from vitalcurves.curves.shape_prior import LEARNT_FILE, learn_prior
 
 # Eurostat's countries that are in no other file, less the smallest, whose rates are mostly noise.
 FROM_EUROSTAT = [
@@ -45,14 +32,13 @@ def training_schedules(folder: Path) -> list[vc.Schedule]:
 
 def main(folder: str) -> None:
     schedules = training_schedules(Path(folder))
-    prior = learn_prior(schedules)
-    stored = np.rint(np.concatenate([prior.means[:, None], prior.variations], axis=1) / STORED_UNIT)
-    types = [textwrap.fill(" ".join(map(str, rows.astype(int).ravel())), 99) for rows in stored]
     populations = len({schedule.population for schedule in schedules})
-    Path(learnt_shapes.__file__).write_text(
-        HEADING.format(count=len(schedules), populations=populations)
-        + 'SHAPES = """\n{}\n"""\n'.format("\n\n".join(types))
+    credit = (
+        f"Learnt from {len(schedules):,} schedules of {populations} populations in the Human "
+        "Fertility Database and Human Fertility Collection (MPIDR and VID), and from Eurostat."
     )
+    learn_prior(schedules).save(LEARNT_FILE, credit)
+    print(credit)
 
 
 if __name__ == "__main__":

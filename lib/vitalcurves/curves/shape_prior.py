@@ -7,17 +7,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 from scipy.cluster.vq import kmeans2
 from scipy.interpolate import CubicSpline
 
-from vitalcurves.curves import learnt_shapes
 from vitalcurves.datatypes.ages import AgeClasses, Array
 from vitalcurves.datatypes.schedules import Schedule
 
 LEARNT_AGES = AgeClasses.regular(10, 60)
-STORED_UNIT = 1e-4
+# Written by scripts/learn_shapes.py: whole numbers of the unit below, and their credit.
+LEARNT_FILE = Path(__file__).with_name("learnt_shapes.npz")
+_STORED_UNIT = 1e-4
 _TYPES = 40
 _VARIATIONS = 10
 _NEIGHBOURS = 300
@@ -41,12 +43,17 @@ class ShapePrior:
         moving = np.array([np.interp(singles.middle, LEARNT_AGES.middle, u, 0, 0) for u in units])
         return ShapePrior(self.means @ moving, self.variations @ moving)
 
+    def save(self, path: Path, credit: str) -> None:
+        means, variations = (
+            np.rint(part / _STORED_UNIT).astype(np.int16) for part in (self.means, self.variations)
+        )
+        np.savez_compressed(path, means=means, variations=variations, credit=credit)
+
 
 @cache
 def shipped_prior() -> ShapePrior:
-    numbers = np.array(learnt_shapes.SHAPES.split(), dtype=float) * STORED_UNIT
-    rows = numbers.reshape(-1, 1 + _VARIATIONS, len(LEARNT_AGES))
-    return ShapePrior(rows[:, 0], rows[:, 1:])
+    with np.load(LEARNT_FILE) as stored:
+        return ShapePrior(stored["means"] * _STORED_UNIT, stored["variations"] * _STORED_UNIT)
 
 
 def _root_shares(schedule: Schedule) -> Array:
