@@ -30,6 +30,8 @@ _SOFT_FLOOR = 0.05
 _DEEPEST_DIP = 0.005
 # The weight that makes least squares meet a condition almost exactly.
 _BINDING = 300.0
+# Each schedule has its own covariance matrix, so only so many are held at once.
+_BLOCK = 600
 
 
 def _match_groups(singles: Array, rates: Array, averaging: Array) -> Array:
@@ -129,7 +131,8 @@ def graduate_rates(ages: AgeClasses, rates: Array, prior: ShapePrior | None = No
     """Rates at `ages.single_years()`, for each row of group rates."""
     _check_whole_years(ages)
     averaging = ages.averaging(ages.single_years())
-    singles = likeliest_rates(ages, rates, prior)
+    blocks = np.split(rates, range(_BLOCK, len(rates), _BLOCK))
+    singles = np.concatenate([likeliest_rates(ages, block, prior) for block in blocks])
     for row in np.flatnonzero(has_second_peak(singles, _DEEPEST_DIP)):
         singles[row] = _ironed(singles[row], rates[row], averaging)
     return singles

@@ -9,7 +9,9 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from vitalcurves.curves.guided import fit_guided
 from vitalcurves.curves.results import Fits
+from vitalcurves.datatypes.schedules import Schedules
 from vitalcurves.plots import theme
 
 if TYPE_CHECKING:
@@ -121,8 +123,11 @@ def atlas(shapes: pd.DataFrame) -> alt.VConcatChart:
     )
 
 
-def world(fits: Fits, start: str) -> alt.VConcatChart:
+def world(fits: Fits | Schedules, start: str) -> alt.VConcatChart:
     """FGSN fits to schedules with the same age classes, opening on the population coded `start`.
+
+    Given the schedules themselves, it fits them by a search that is quicker on thousands. Now and
+    then that settles on a curve that fits less well than the one `vitalcurves.fit` finds.
 
     Examples
     --------
@@ -130,10 +135,13 @@ def world(fits: Fits, start: str) -> alt.VConcatChart:
     >>> from vitalcurves.plots import explorers
     >>> chart = explorers.world(vc.fit(vc.load(["Peru", "Chile"], "2000-2005")), "PER")
     """
+    if isinstance(fits, Schedules):
+        fits = fit_guided(fits)
     ages, table = fits[0].schedule.ages, fits.table()
     rates = pd.DataFrame([1000 * one.schedule.rates for one in fits]).add_prefix("r").round(1)
     decimals = {"tfr": 2, "mean_age": 3, "R": 3, "mu": 2, "omega": 2, "alpha": 3, "beta": 3}
     rows = table[["population", "year", *decimals]].round(decimals).join(rates)
+    rows["sum"] = np.round([one.schedule.tfr for one in fits], 2)
     rows["status"] = table["status"].replace("ok", "")
     names = pd.Series({one.schedule.population: one.schedule.name for one in fits}).sort_values()
     first, last = int(rows["year"].min()), int(rows["year"].max())
@@ -186,7 +194,8 @@ def world(fits: Fits, start: str) -> alt.VConcatChart:
         "datum.year + ': TFR ' + format(datum.tfr, '.2f') + ', mean age ' + format(datum.mean_age, '.1f')",
         "'μ ' + format(datum.mu, '.1f') + ', ω ' + format(datum.omega, '.1f') + ', α ' + "
         "format(datum.alpha, '.2f') + ', β ' + format(datum.beta, '.2f')",
-        "datum.status ? 'This fit is flagged: ' + datum.status : ''",
+        "'The rates sum to ' + format(datum.sum, '.2f') + "
+        "(datum.status ? '. Flagged: ' + datum.status : '')",
     ]
     views = (
         _readout(chosen, lines, 44),
