@@ -40,80 +40,49 @@ def times(ever, timing):
     return lambda age: ever * timing(age)
 
 
-def score(label, curve, mean, edges, model, generator, count=CENSUSES, open_ended=False, **options):
-    rows = pd.concat(
-        vc.fit_marriage(census, model, **options).summary()
-        for census in censuses(curve, edges, 7000, count, generator, open_ended)
-    )
+def at_middles(census):
+    """The rival: each class as one exact age."""
+    cells = census.cells
+    middles = (cells["lower"] + cells["upper"]) / 2
+    return vc.Census.from_counts(middles, cells["married"], cells["total"], width=0)
+
+
+def score(label, drawn, mean, model, **options):
+    rows = pd.concat(vc.fit_marriage(census, model, **options).summary() for census in drawn)
     covered, ok = rows.eval(f"mean_age_low < {mean} < mean_age_high"), rows["status"] == "ok"
-    flags = rows["status"][~ok].value_counts()
+    flags = rows["status"][~ok].value_counts() / len(rows)
     print(
-        f"{label:42}{model:13}{rows['mean_age'].mean() - mean:+7.2f}{covered.mean():8.0%}"
-        f"{(ok & ~covered).mean():12.0%}   "
-        + ", ".join(f"{k} {n / count:.0%}" for k, n in flags.items()),
+        f"{label:42}{model:13}{rows['mean_age'].mean() - mean:+7.2f}{covered.mean():8.1%}"
+        f"{(ok & ~covered).mean():12.1%}   "
+        + ", ".join(f"{status} {share:.0%}" for status, share in flags.items()),
         flush=True,
     )
 
 
 def coverage(generator):
+    def draw(curve, count=CENSUSES, edges=range(15, 55, 5), open_ended=False):
+        return list(censuses(curve, edges, 7000, count, generator, open_ended))
+
     print(f"{'7,000 women':42}{'model':13}{'bias':>7}{'covers':>8}{'ok, missed':>12}   statuses")
-    groups = range(15, 55, 5)
-    for mean, sd in (16, 2.5), (17.5, 3), (22, 4.5), (27, 5.5), (32, 6):
-        truth = times(0.95, coale_mcneil(mean, sd))
-        score(f"Coale-McNeil, mean {mean}", truth, mean, groups, "coale-mcneil", generator)
+    young = draw(times(0.95, coale_mcneil(17.5, 3)))
+    score("Coale-McNeil, mean 17.5", young, 17.5, "coale-mcneil")
+    score("  at the classes' middles", map(at_middles, young), 17.5, "coale-mcneil")
+    score("  by MCMC", young[:60], 17.5, "coale-mcneil", method="mcmc")
+    for mean, sd in (16, 2.5), (22, 4.5), (32, 6):
+        drawn = draw(times(0.95, coale_mcneil(mean, sd)))
+        score(f"Coale-McNeil, mean {mean}", drawn, mean, "coale-mcneil")
     for mean in 17.5, 22, 30:
-        score(
-            f"mixture, mean {mean}",
-            times(0.9, weibull(mean, 2)),
-            mean,
-            groups,
-            "mixture",
-            generator,
-        )
+        score(f"mixture, mean {mean}", draw(times(0.9, weibull(mean, 2))), mean, "mixture")
     for mean in 17.5, 25:
-        score(f"Weibull, mean {mean}", weibull(mean, 1.3), mean, groups, "weibull", generator)
-    early, late = times(0.9, weibull(20.5, 1.5, 17)), times(0.85, weibull(30, 2))
-    score(
-        "mixture, 15-19 straddles a start of 17",
-        early,
-        20.5,
-        groups,
-        "mixture",
-        generator,
-        start_age=17,
-    )
-    score(
-        "mixture, mean 30, open class 40+",
-        late,
-        30,
-        [*range(15, 45, 5), 75],
-        "mixture",
-        generator,
-        open_ended=True,
-    )
-    young = times(0.95, coale_mcneil(17.5, 3))
-    score(
-        "Coale-McNeil, mean 17.5, by MCMC",
-        young,
-        17.5,
-        groups,
-        "coale-mcneil",
-        generator,
-        60,
-        method="mcmc",
-    )
+        score(f"Weibull, mean {mean}", draw(weibull(mean, 1.3)), mean, "weibull")
+    drawn = draw(times(0.9, weibull(20.5, 1.5, 17)))
+    score("mixture, 15-19 straddles a start of 17", drawn, 20.5, "mixture", start_age=17)
+    drawn = draw(times(0.85, weibull(30, 2)), edges=[*range(15, 45, 5), 75], open_ended=True)
+    score("mixture, mean 30, open class 40+", drawn, 30, "mixture")
     for mean, sd in (17.5, 3), (24, 5):
+        drawn = draw(times(0.95, coale_mcneil(mean, sd)), 100)
         for model in "steps", "spline", "mixture":
-            truth = times(0.95, coale_mcneil(mean, sd))
-            score(
-                f"another model for Coale-McNeil, mean {mean}",
-                truth,
-                mean,
-                groups,
-                model,
-                generator,
-                100,
-            )
+            score(f"another model for Coale-McNeil, mean {mean}", drawn, mean, model)
 
 
 def changing(delay, decline):

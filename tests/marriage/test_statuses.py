@@ -58,6 +58,12 @@ def test_marriages_before_the_youngest_class():
         assert (row["status"], row["mean_age"] > 16.1) == ("too-old", True)
 
 
+def test_a_median_that_rests_on_the_default_start_age():
+    married = [1008, 1472, 1568, 1584, 1592, 1597, 1598]
+    census = vc.Census.from_counts(range(15, 50, 5), married, 1600, width=5)
+    assert vc.fit_marriage(census, "spline").status == "too-old"
+
+
 def test_nobody_stays_single():
     census = vc.Census.from_counts(GROUPS[:-1], [10, 60, 90, 99, 100, 100, 100, 100], 100, width=5)
     fit = vc.fit_marriage(census)
@@ -81,7 +87,7 @@ def test_a_curve_that_cannot_level_off_fits_poorly():
 
 def test_missing_the_last_few_single_is_a_poor_fit_too():
     census = marriage_census(standard_marriage(16.5, 2.8, 0.994), GROUPS, 1600)
-    assert vc.fit_marriage(census, "weibull").status == "poor-fit"
+    assert vc.fit_marriage(census, "weibull", start_age=14).status == "poor-fit"
 
 
 def test_a_small_sample_is_not_a_poor_fit():

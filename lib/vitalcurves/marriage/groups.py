@@ -19,6 +19,8 @@ SUMMARIES = [f"{name}{end}" for name, _ in _UNITS for end in ("", "_low", "_high
 # Root mean square gaps: in the shares, and on the arcsine scale, which also sees a miss near 0 or 1.
 _BAD_MISS, _BAD_ARCSINE_MISS = 0.02, 0.03
 _NEXT_TO_NOBODY = 1e-4
+# Of all marriages, the most that a curve may put between a default start age and the youngest observed.
+_MOST_UNSEEN = 0.25
 
 
 def estimate(
@@ -86,6 +88,8 @@ class Group:
         youngest = cells["lower"].min()
         if not model.guesses_youngest_marriages(youngest):
             return False
+        if self._curve(np.array([youngest - 0.01]))[0] > _MOST_UNSEEN * (1 - never):
+            return True
         own = youngest * self._curve(youngest * np.arange(0.001, 1, 0.002)).mean() / (1 - never)
         error = mean_age * self.likelihood.standard_error(self._quantity("mean_age"))
         return bias_matters(years_married_before(cells, youngest) - own, error)
