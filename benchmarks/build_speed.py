@@ -9,17 +9,22 @@ import psutil
 
 from measure import command
 
-RERUNS = [
-    ("uk", "Brazil", "1990-2020"),
-    ("uk", "Niger", "1950-2021"),
-    ("uk", "South Korea", "1950-2021"),
-    ("uk", "Chile", "1950-2021"),
-    ("palestine", "Chile", "1950-2021"),
-    ("models", "Chile", "2009"),
-    ("japan", "Japan", "1980-2012"),
-    ("japan", "Niger", "1950-2021"),
-    ("japan", "Chile", "1950-2021"),
-]
+ALL_YEARS = "--years 1950-2021"
+RERUNS = {
+    "uk": ["", "--country Brazil --years 1990-2020", f"--country Niger {ALL_YEARS}"],
+    "palestine": ["", f"--country Chile {ALL_YEARS}"],
+    "atlas": ["", "--country KOR"],
+    "models": ["", "--country Chile"],
+    "japan": ["", f"--country Niger {ALL_YEARS}", f"--country Chile {ALL_YEARS}"],
+    "cohorts": ["", "--country KOR"],
+    "comuni": ["", "--country Ghana"],
+    "oderzo": [""],
+    "primer": [""],
+    "own-data": [""],
+    "explore-shapes": [""],
+    "explore-world": [""],
+    "explore-comuni": [""],
+}
 
 
 def build(folder):
@@ -41,15 +46,19 @@ def build(folder):
 def main():
     print(f"--help: {min(command('--help')[0] for _ in range(3)):.2f} s")
     with tempfile.TemporaryDirectory() as folder:
-        (cold, megabytes), (warm, _) = build(folder), build(folder)
-        print(
-            f"cold build: {cold:.0f} s, {megabytes:.0f} MB; unchanged: {warm:.0f} s, {warm / cold:.1%} of it"
-        )
-        for chapter, country, years in RERUNS:
-            seconds, _ = command(
-                "run", chapter, "--country", country, "--years", years, "--out", folder
-            )
-            print(f"run {chapter}, {country} {years}: {seconds:.0f} s", flush=True)
+        # The shortest chapter is little more than starting a kernel and importing the library.
+        baseline = min(command("run", "primer", "--out", folder)[0] for _ in range(2))
+
+        def show(what, seconds):
+            print(f"{what}: {seconds:.1f} s, {seconds / baseline:.1f} times the primer", flush=True)
+
+        cold, megabytes = build(folder)
+        show(f"cold build, {megabytes:.0f} MB", cold)
+        show("unchanged rebuild", build(folder)[0])
+        for chapter, cases in RERUNS.items():
+            for flags in cases:
+                seconds, _ = command("run", chapter, *flags.split(), "--out", folder)
+                show(f"run {chapter} {flags}".strip(), seconds)
 
 
 if __name__ == "__main__":

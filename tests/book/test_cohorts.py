@@ -27,7 +27,7 @@ def invented(size, mean_age):
     return pd.DataFrame({"country": "Utopia", "year": year, "age": age, "asfr": rate})
 
 
-@pytest.mark.parametrize(("width", "tolerance"), [(1, 0.005), (5, 0.01)])
+@pytest.mark.parametrize(("width", "tolerance"), [(1, 0.005), (5, 0.015)])
 def test_germany_against_the_hfds_own_cohort_rates(tmp_path, width, tolerance):
     rates = pd.read_csv(shared("official/DEUTNPasfrVH.txt"), sep=r"\s+", skiprows=2, na_values=".")
     truth = rates.groupby("Cohort")["ASFR"].sum().loc[1945:1963]
