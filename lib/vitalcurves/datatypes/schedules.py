@@ -161,10 +161,13 @@ class Schedule:
         typed_alone = self.source is _TYPED and self.exposure is None and self.ages.grouped
         if self.source.shares or (typed_alone and abs(self.rates.sum() - 1) < 0.0015):
             return "shares-not-rates"
+        youngest, oldest = self.ages.span
+        if youngest <= 15 and oldest >= 50 and self.ages.width.sum() == oldest - youngest:
+            return "ok"
         # Absent ages are judged by joining the rates with lines, which reach zero at 15 and 49.
         ages, whole = self.ages, AgeClasses.regular(15, 50)
         absent = 1 - whole.averaging(ages).sum(axis=1)
-        knots = np.r_[min(15, ages.span[0]), ages.middle, max(49, ages.span[1])]
+        knots = np.r_[min(15, youngest), ages.middle, max(49, oldest)]
         missing = absent @ np.interp(whole.middle, knots, np.r_[0, self.rates, 0])
         return "missing-ages" if missing > _MOST_MISSING * (missing + self.tfr) else "ok"
 
