@@ -97,7 +97,9 @@ def test_another_dataset_with_the_same_dimensions_is_not_taken(save, error_of):
 def test_marital_status_of_one_country_and_year(save, error_of, layout):
     path = save("a.tsv", layout(official.marsta(), "demo_pjanmarsta"))
     for year, women in (None, 1000), (2000, 2000):
-        cells = vc.load_census(path, country="Sweden", year=year).cells.set_index("lower")
+        census = vc.load_census(path, country="Sweden", year=year)
+        cells, notes = census.cells.set_index("lower"), " ".join(census.notes)
+        assert ("latest is used" in notes, "pooled" in notes) == (year is None, False)
         assert (cells["total"] == women).all()
         assert cells["married"][30] == pytest.approx(women * (1 - official.single_share(30)))
     assert "Choose one with --country" in error_of("marriage", path)

@@ -161,7 +161,7 @@ def test_our_areas(save, way, country):
     ours = vc.load_areas(country=country)
     ours = (ours if country else ours.within("Sondrio")).table
     again = vc.load_areas(way(ours, save), embedded=False).table
-    counts = ["children", *WOMEN, "q5"]
+    counts = ["children", *WOMEN, "q5", *ours.columns.intersection(["sex_ratio", "projected"])]
     assert again[counts].to_numpy(float) == pytest.approx(ours[counts].to_numpy(float))
 
 

@@ -64,8 +64,8 @@ def _as_frame(rates: pd.Series, options: Options) -> pd.DataFrame:
     names, named = list(rates.index.names), dict(options.columns).values()
     if not named and not any(RATES.role(str(name)) == "age" for name in names):
         names[-1] = "age"
-    known = rates.name in named or RATES.role(str(rates.name))
-    known = known or parse_year(str(rates.name)) or countries.is_country(str(rates.name))
+    name = str(rates.name)
+    known = name in named or RATES.role(name) or parse_year(name) or countries.is_country(name)
     return rates.rename_axis(names).to_frame(rates.name if known else "asfr")
 
 
@@ -89,7 +89,8 @@ class _OnHand:
         return " or ".join(place for place, held in places.items() if held)
 
     def every(self) -> list[str]:
-        return sorted({*self.own, *(downloaded(None) if self.cached else ()), *self.embedded})
+        cached = {*downloaded(None, False), *downloaded(None, True)} if self.cached else ()
+        return sorted({*self.own, *cached, *self.embedded})
 
     def has(self, key: str) -> bool:
         return key in self.own or key in set(self.embedded) or key in self.every()
@@ -99,12 +100,12 @@ class _OnHand:
     ) -> Iterator[list[Schedules]]:
         """A population's series in each place, in order of preference."""
         if key in self.own and self.data is not None:
-            yield (
-                series_in(self.data, replace(self.options, order=order)) if order else self.own
-            ).get(key, [])
+            own = series_in(self.data, replace(self.options, order=order)) if order else self.own
+            yield own.get(key, [])
         only = key if alone and countries.is_country(key) else None
-        if self.cached and key in downloaded(only):
-            yield downloaded(only, order).get(key, [])
+        for modelled in False, True:
+            if self.cached and key in downloaded(only, modelled):
+                yield downloaded(only, modelled, order).get(key, [])
         if key in set(self.embedded):
             yield [] if order else [self.embedded[key]]
 
@@ -120,6 +121,16 @@ def _on_hand(data: Location | pd.Series, embedded: bool, options: Options) -> _O
             raise
     cached = others and data is not False and bool(cached_files("fertility"))
     return _OnHand(given, options, own, cached, EmbeddedSchedules() if others else {})
+
+
+def _listed(country: object, on_hand: _OnHand) -> list[object]:
+    """Commas separate names, unless they belong to one, as in Cochise County, AZ."""
+    if not isinstance(country, str):
+        return list(country) if isinstance(country, Iterable) else [country]
+    own_names = {found[0].name.casefold() for found in on_hand.own.values()}
+    if "," not in country or country.casefold() in own_names:
+        return [country]
+    return [country] if on_hand.has(countries.identity(country)) else [*country.split(",")]
 
 
 def _find(country: object, on_hand: _OnHand) -> str:
@@ -291,21 +302,8 @@ def load(
     if country is None:
         keys, notes = _without_aggregates(on_hand)
     else:
-        listed = (
-            list(country)
-            if isinstance(country, Iterable) and not isinstance(country, str)
-            else [country]
-        )
-        if (
-            isinstance(country, str)
-            and "," in country
-            and not on_hand.has(countries.identity(country))
-        ):
-            named = any(
-                found[0].name.casefold() == country.casefold() for found in on_hand.own.values()
-            )
-            listed = listed if named else list(country.split(","))
-        keys, notes = list(dict.fromkeys(_find(name, on_hand) for name in listed)), []
+        names = _listed(country, on_hand)
+        keys, notes = list(dict.fromkeys(_find(name, on_hand) for name in names)), []
     if on_hand.data is not None and not on_hand.own:
         notes.append(f"{on_hand.data.name!r} has no table of fertility rates, and was not used.")
     items, existing = [], set()

@@ -67,11 +67,13 @@ def series_in(data: reader.Data, options: Options) -> Rivals:
     )
 
 
-def downloaded(key: str | None, order: int | None = None) -> Rivals:
-    """The cache's series. For one country, only the files and lines that mention it are read."""
+def downloaded(key: str | None, modelled: bool, order: int | None = None) -> Rivals:
+    """The cache's registered series, or the UN's. For one country, only its lines are read."""
     pooled, others = [], []
     for file in cached_files("fertility"):
         named = _ONE_COUNTRY.match(file.name)
+        if file.name.startswith("WPP") != modelled:
+            continue
         if key and _POOLED.match(file.name):
             pooled.append(file)
         elif not (key and named and countries.identity(named[1]) != key):
@@ -79,8 +81,7 @@ def downloaded(key: str | None, order: int | None = None) -> Rivals:
     rivals: Rivals = {}
     for files, only in (pooled, countries.spellings(key or "")), (others, ()):
         with contextlib.suppress(OtherKindOfFile, fertility.CountsOnly):
-            for code, found in (
-                series_in(files, Options(order=order, only=only)) if files else {}
-            ).items():
+            series = series_in(files, Options(order=order, only=only)) if files else {}
+            for code, found in series.items():
                 rivals[code] = sorted([*rivals.get(code, []), *found], key=_merit, reverse=True)
     return rivals

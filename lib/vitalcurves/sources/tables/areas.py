@@ -1,5 +1,7 @@
 """From a tidy table to counts of children and women by area, or to child mortality."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -8,10 +10,17 @@ from vitalcurves.datatypes.areas import HIGHEST_Q5, WOMEN, Areas
 from vitalcurves.sources.countries import is_aggregate
 from vitalcurves.sources.embedded import italy
 from vitalcurves.sources.grid.cells import each
-from vitalcurves.sources.layouts.table import Table, listed
+from vitalcurves.sources.layouts.table import OTHER, Table, listed
 from vitalcurves.sources.tables import classes
 from vitalcurves.sources.tables.choices import one_year
-from vitalcurves.sources.tidy.words import one_spelling
+from vitalcurves.sources.tidy.numbers import parse_number
+from vitalcurves.sources.tidy.words import YES, one_spelling
+
+# What our own tables of a nation carry beside the counts, to flag its estimates.
+_OUR_COLUMNS: dict[str, Callable[[str], object]] = {
+    "sex_ratio": lambda text: parse_number(text) or np.nan,
+    "projected": lambda text: text.lower() in YES,
+}
 
 
 def _check_probabilities(table: Table, name: str) -> None:
@@ -149,6 +158,9 @@ def to_areas(table: Table, year: int | None) -> Areas:
             f"{origin.name}, {origin.place(labels.index[row])}: {cause} {lacking.sum()} area(s) lack a count."
         )
     merged = labels.join(counts, on="area").reset_index(drop=True)
+    for name, parse in _OUR_COLUMNS.items():
+        if "children" in rows and OTHER + name in rows:
+            merged[name] = [parse(text) for text in rows[OTHER + name]]
     if table.italian_level:
         merged = italy.locate(merged.sort_values("area", ignore_index=True), table.italian_level)
     if not table.family and (counts % 1 > 0).any(axis=None) and counts.max(axis=None) < 1e5:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from vitalcurves.datatypes.census import Census
 from vitalcurves.datatypes.errors import InputError, unknown_name
+from vitalcurves.datatypes.marriage_trend import trend_notes
 from vitalcurves.datatypes.spans import Ages, parse_ages
 from vitalcurves.sources.grid.cells import each
 from vitalcurves.sources.layouts.roles import ONCE_MARRIED
@@ -75,13 +76,16 @@ def _wanted_rows(table: Table, by: Sequence[str], sex: str | None) -> Table:
         raise InputError(
             f"{table.origin}: no rows are left for sex {sex or 'female'}. It has {listed(rows['sex'].unique())}."
         )
-    for role in rows.columns.intersection(list(_POOLED)).difference(list(map(fold, by))):
-        if rows[role][keep].nunique() > 1:
-            notes.append(
-                f"Several {_POOLED[role]} are pooled. Give --{role}, "
-                f"or keep them apart with --factor {table.headings.get(role, role)}."
-            )
     return table.with_rows(rows[keep], *notes)
+
+
+def _pooling_notes(table: Table, by: Sequence[str]) -> list[str]:
+    return [
+        f"Several {plural} are pooled. Give --{role}, "
+        f"or keep them apart with --factor {table.headings.get(role, role)}."
+        for role, plural in _POOLED.items()
+        if role in table.rows and role not in map(fold, by) and table.rows[role].nunique() > 1
+    ]
 
 
 def _from_statuses(table: Table) -> Table:
@@ -185,9 +189,11 @@ def to_census(
                 f"{origin}: has no counts of both the never married and the total, by age."
             )
     if year or (latest and "year" not in map(fold, by)):
-        table, _ = one_year(table, year)
+        every_year, (table, year) = table.rows, one_year(table, year)
+        if year and "year" in every_year and "country" not in map(fold, by):
+            table = table.with_rows(table.rows, *trend_notes(every_year, year))
     table = _ages(table)
-    rows, notes = table.rows, list(table.notes)
+    rows, notes = table.rows, [*table.notes, *_pooling_notes(table, by)]
     if "status" not in rows:
         group = rows.groupby(_labels(rows), dropna=False).ngroup() if _labels(rows) else 0
         classes.distinct(table.with_rows(rows.assign(group=group)), ["group"])

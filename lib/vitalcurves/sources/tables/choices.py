@@ -6,7 +6,7 @@ from vitalcurves.datatypes.errors import InputError
 from vitalcurves.datatypes.spans import format_years
 from vitalcurves.sources import countries
 from vitalcurves.sources.grid.cells import OtherKindOfFile, each
-from vitalcurves.sources.layouts.table import Table
+from vitalcurves.sources.layouts.table import Table, listed
 
 
 def of_country(table: Table, country: str | None) -> Table:
@@ -26,26 +26,24 @@ def of_country(table: Table, country: str | None) -> Table:
         return table
     if "country" not in rows:
         raise OtherKindOfFile(f"{table.origin}: has no column of countries to find {text!r} in.")
-    nearest = ", ".join(countries.nearest(text, names))
-    raise OtherKindOfFile(f"No population {text!r} in {table.origin}. Nearest: {nearest}.")
+    hint = f"Nearest: {', '.join(countries.nearest(text, names))}"
+    if countries.is_country(text):
+        hint = f"It has counts for {listed(sorted(names.values()), 60)}"
+    raise OtherKindOfFile(f"No population {text!r} in {table.origin}. {hint}.")
 
 
 def one_year(table: Table, year: int | None) -> tuple[Table, int | None]:
     """The rows of the year that is asked for, or else of the latest."""
     if "year" not in table.rows:
-        notes = (
-            [f"{table.origin.name} has no year column, and is taken to be for {year}."]
-            if year
-            else []
-        )
-        return table.with_rows(table.rows, *notes), year
+        note = f"{table.origin.name} has no year column, and is taken to be for {year}."
+        return table.with_rows(table.rows, note) if year else table, year
     years = table.rows["year"]
+    held, notes = format_years(years.unique()), []
     if year and not (years == year).any():
-        raise InputError(
-            f"{table.origin}: no counts for {year}. It has {format_years(years.unique())}."
-        )
+        raise InputError(f"{table.origin}: no counts for {year}. It has {held}.")
+    if not year and years.nunique() > 1:
+        notes.append(f"{table.origin.name} has {held}. The latest is used; see --year.")
     year = year or int(years.max())
     title = table.source.title + ("" if table.italian_level else f", {year}")
-    return replace(
-        table, rows=table.rows[years == year], source=replace(table.source, title=title)
-    ), year
+    table = replace(table, source=replace(table.source, title=title))
+    return table.with_rows(table.rows[years == year], *notes), year

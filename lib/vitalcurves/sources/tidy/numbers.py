@@ -75,7 +75,7 @@ def amounts(origin: Origin, column: pd.Series, name: str, decimal: str) -> pd.Se
         return f"{name} is {text!r}, which is not a number{hint}."
 
     # Most columns hold plain figures alone, which numpy reads many times faster.
-    if decimal == "." and not re.search(r"[^\d.e-]", "".join(texts := column.to_numpy())):
+    if decimal == "." and not re.search(r"[^\d.eE+-]", "".join(texts := column.to_numpy())):
         with contextlib.suppress(ValueError):
             plain = np.where(texts == "", "nan", texts).astype(float)
             if not (np.isinf(plain) | (plain < 0)).any():
