@@ -6,6 +6,7 @@ from . import page as page, plots as plots
 # Tables and errors
 from .datatypes.ages import AgeClasses as AgeClasses
 from .datatypes.areas import Areas as Areas
+from .smallarea.results import AreaEstimates as AreaEstimates
 from .datatypes.census import Census as Census
 from .datatypes.errors import DataWarning as DataWarning, InputError as InputError
 from .datatypes.schedules import Schedule as Schedule, Schedules as Schedules

@@ -1,4 +1,6 @@
+import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.special import xlogy
 
@@ -129,3 +131,54 @@ def test_italy_summed_errs_by_its_late_childbearing():
 def test_a_projection_says_so():
     found = vc.small_area_tfr(nation("Ghana")).set_index("year")["status"]
     assert found[[2020, 2030]].tolist() == ["ok", "projected"]
+
+
+@pytest.mark.parametrize(
+    ("children", "status"), [(19_000, "extreme"), (19, "extreme"), (9000, "ok")]
+)
+def test_a_tfr_that_no_population_has_is_flagged(children, status):
+    frame = pd.DataFrame({"children": [children], "women": [9100]})
+    assert vc.small_area_tfr(frame)["status"][0] == status
+
+
+def test_a_nation_of_migrant_workers_is_flagged_and_its_interval_holds():
+    qatar = vc.tfr_validation(detail=True).query("name == 'Qatar' and year >= 1970")
+    assert set(qatar["status"]) == {"uncalibrated"}
+    assert qatar["true_tfr"].between(qatar["estimate_low"], qatar["estimate_high"]).all()
+
+
+def test_counts_in_thousands_get_a_note():
+    ghana = nation("Ghana", 2010).table[["children", *WOMEN, "q5"]]
+    with pytest.warns(vc.DataWarning, match="thousands or percentages"):
+        vc.small_area_tfr(vc.Areas(ghana / 1000))
+    assert not vc.small_area_tfr(vc.Areas(ghana.assign(children=ghana["children"] + 0.5))).notes
+
+
+def test_an_age_pattern_that_cannot_be_used_gets_a_note():
+    totals = pd.DataFrame({"children": [400], "women": [900]})
+    with pytest.warns(vc.DataWarning, match="age pattern cannot be used"):
+        vc.small_area_tfr(vc.Areas(totals, age_pattern=[1] * 7))
+
+
+def test_one_row_of_a_frame_is_an_area():
+    frame = area_table([300], [[200] * 7])
+    assert vc.small_area_tfr(frame.iloc[0]).equals(vc.small_area_tfr(frame))
+
+
+def test_the_result_draws_its_estimates_by_year_or_by_name():
+    peru = vc.small_area_tfr(nation("Peru"))
+    drawn = peru.plot().lines[0].get_xydata()
+    assert drawn == pytest.approx(peru.summary()[["year", "estimate"]].to_numpy())
+
+    frame = area_table([90, 0, 30], [[50] * 7, [0] * 7, [50] * 7], name=["$a^$", "b", "c"])
+    ax = plt.subplots()[1]
+    assert vc.small_area_tfr(frame).plot(ax=ax) is ax
+    ax.figure.canvas.draw()
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["c", "$a^$"]
+
+
+def test_the_result_keeps_the_plots_of_a_dataframe():
+    peru = vc.small_area_tfr(nation("Peru"))
+    assert peru.plot("year", "itfr").lines[0].get_ydata().tolist() == peru["itfr"].tolist()
+    assert peru.plot.scatter("itfr", "btfr").get_ylabel() == "btfr"
+    assert type(peru.table()) is type(peru[:2]) is pd.DataFrame

@@ -10,23 +10,24 @@ from vitalcurves.datatypes.areas import Areas
 from vitalcurves.datatypes.errors import InputError, status_notes, warn
 from vitalcurves.smallarea.calibration import Correction
 from vitalcurves.smallarea.estimates import AREA_STATUS, estimate_areas, method_notes
+from vitalcurves.smallarea.results import AreaEstimates
 from vitalcurves.smallarea.validation import score, with_countries_left_out
 from vitalcurves.sources.embedded.known_fertility import known_nations
 
 
 def small_area_tfr(
-    areas: Areas | Table,
+    areas: Areas | Table | pd.Series,
     *,
     thesis_grid: bool = False,
     pattern_scale: float = 1.0,
     correction: Correction | None = None,
     columns: Columns = None,
-) -> pd.DataFrame:
+) -> AreaEstimates:
     """Estimate each area's mean TFR over the five years before the count.
 
     Parameters
     ----------
-    areas : Areas, DataFrame or path
+    areas : DataFrame, path, Areas, or a Series for one area
         `area`, `children` aged 0-4, and `women_15` to `women_45`, or only `women` aged 15-49.
         Add `q5` or `q1` if child mortality is known, and `parent` for the parts of a country.
     thesis_grid : bool
@@ -40,14 +41,18 @@ def small_area_tfr(
 
     Returns
     -------
-    DataFrame
-        One row per area. `estimate` is the one to use, with a 95% interval. `btfr` is a posterior
+    AreaEstimates
+        A DataFrame of areas. `estimate` is the one to use, with a 95% interval. `btfr` is a posterior
         mean; the thesis reports `btfr_median`. `exposure` is the children that bTFR expects at a
         TFR of one, and `own_weight` the share of `estimate` that comes from the area's own count.
 
     Examples
     --------
-    >>> import vitalcurves as vc
+    >>> import pandas as pd, vitalcurves as vc
+    >>> survey = pd.DataFrame({"area": ["Hill"], "children": [3100], "women": [5200], "q5": 0.06})
+    >>> vc.small_area_tfr(survey).summary().round(1)
+       area  name  estimate  estimate_low  estimate_high status
+    0  Hill  Hill       4.4           3.8            5.1     ok
     >>> rome = vc.small_area_tfr(vc.load_areas(False, 2022)).set_index("name").loc["Roma"]
     >>> print(f"{rome['itfr']:.2f} {rome['xtfr']:.2f} {rome['btfr']:.2f} {rome['status']}")
     1.25 1.35 1.39 ok
@@ -56,9 +61,13 @@ def small_area_tfr(
         raise InputError(f"pattern_scale must be a number from 0 to 10, not {pattern_scale!r}.")
     if not isinstance(correction, Correction | None):
         raise TypeError(f"correction must be a Correction, not {type(correction).__name__}.")
+    if isinstance(areas, pd.Series):
+        areas = areas.to_frame().T.infer_objects()
     areas = as_areas(areas, columns)
-    result = estimate_areas(areas, thesis_grid, pattern_scale, correction)
-    warn([*method_notes(areas), *status_notes(result["status"], AREA_STATUS, "area")])
+    result = AreaEstimates(estimate_areas(areas, thesis_grid, pattern_scale, correction))
+    notes = [*method_notes(areas), *status_notes(result["status"], AREA_STATUS, "area")]
+    result.title, result.notes = areas.title, (*areas.notes, *notes)
+    warn(notes)
     return result
 
 

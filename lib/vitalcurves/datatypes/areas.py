@@ -46,7 +46,7 @@ def _checked_table(table: pd.DataFrame, title: str) -> pd.DataFrame:
         raise InputError(f"{title}: has no areas.")
     if "area" not in table:
         table = table.assign(area=table.index.to_flat_index().map(str)).reset_index(drop=True)
-    numeric = table.columns.intersection(["children", "women", *WOMEN, "q5", "q1"])
+    numeric = table.columns.intersection(["children", "women", *WOMEN, "sex_ratio", "q5", "q1"])
     return table.assign(**{name: _numbers(table[name], table["area"], title) for name in numeric})
 
 
@@ -68,7 +68,8 @@ class Areas:
     ----------
     table : DataFrame
         `area`, `children` aged 0-4, and `women_15` to `women_45` or only `women` aged 15-49;
-        perhaps `q5` or `q1`, `name` and `parent`. A missing count is NaN.
+        perhaps `q5` or `q1`, `name`, `parent` and `sex_ratio` (men per woman aged 15-49). A
+        missing count is NaN.
     title : str
         The source, fit for a caption.
     notes : tuple of str

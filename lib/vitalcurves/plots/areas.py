@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from geopandas import GeoSeries
 
 _NO_VALUE = "#CCCCCC"
+_MOST_NAMED = 30
 
 
 def _paths(polygons: "GeoSeries") -> list[Path]:
@@ -37,6 +38,10 @@ def _paths(polygons: "GeoSeries") -> list[Path]:
     ]
 
 
+def _is_time_series(table: pd.DataFrame) -> bool:
+    return "year" in table and len(table) > 1 and table["year"].is_unique
+
+
 def draw_areas(areas: Areas, ax: Axes | None) -> Axes:
     """Children per woman, by year for one place over time, and otherwise by the number of women."""
     table = areas.table
@@ -44,7 +49,7 @@ def draw_areas(areas: Areas, ax: Axes | None) -> Axes:
     women = women.astype(float).where(lambda counts: counts > 0)
     ratio = 1000 * table["children"].astype(float) / women
     with theme.canvas(ax, areas.describe()) as axis:
-        if "year" in table and len(table) > 1 and table["year"].is_unique:
+        if _is_time_series(table):
             axis.plot(table["year"], ratio, "o-")
             axis.set_xlabel("Year")
             theme.year_axis(axis)
@@ -56,6 +61,39 @@ def draw_areas(areas: Areas, ax: Axes | None) -> Axes:
                 theme.plain_log_ticks(axis.xaxis)
         axis.set_ylabel("Children aged 0-4 per 1,000 women")
     return axis
+
+
+def _draw_estimates(estimates: pd.DataFrame, ax: Axes | None) -> Axes:
+    """Estimates with their intervals: by year for one place over time, and otherwise by rank."""
+    rows, dated = estimates.dropna(subset="estimate"), _is_time_series(estimates)
+    rows = rows.sort_values("year" if dated else "estimate")
+    place = rows["year"] if dated else np.arange(1, len(rows) + 1)
+    low, middle, high = rows["estimate_low"], rows["estimate"], rows["estimate_high"]
+    label = "TFR of the five years before, with 95% interval"
+    with theme.canvas(ax, f"Data: {estimates.title}.") as axis:
+        if dated or len(rows) > _MOST_NAMED:
+            axis.plot(place, middle, "o" if dated else "-", color=theme.COLOURS[0])
+            axis.vlines(place, low, high, theme.COLOURS[0], alpha=min(0.6, 100 / (len(rows) + 1)))
+            axis.set(xlabel="Year of the count" if dated else "Rank of area", ylabel=label)
+        else:
+            axis.plot(middle, place, "o", color=theme.COLOURS[0])
+            axis.hlines(place, low, high, theme.COLOURS[0], alpha=0.6)
+            axis.set_yticks(place, rows["name"].astype(str), parse_math=False)
+            axis.set_xlabel(label)
+        if dated:
+            theme.year_axis(axis)
+    return axis
+
+
+class EstimatesPlotter(pd.plotting.PlotAccessor):
+    """Draws the estimates, unless it is asked for one of pandas's plots, as in `plot.hist()`."""
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        if len(args) == 1 and not kwargs and isinstance(args[0], Axes | None):
+            return _draw_estimates(self._parent, args[0])
+        if not args and set(kwargs) <= {"ax"}:
+            return _draw_estimates(self._parent, kwargs.get("ax"))
+        return super().__call__(*args, **kwargs)
 
 
 @themed

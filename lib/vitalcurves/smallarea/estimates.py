@@ -19,9 +19,14 @@ AREA_STATUS = {
     "no-women": "there are no women aged 15-49, so there is no TFR",
     "implausible": "there are too many children for a TFR under 20",
     "no-children": "there are no children aged 0-4, so the estimate rests on the other areas",
-    "uncalibrated": "the women's ages are very uneven, as where students or migrants gather, so the interval is wider",
+    "extreme": "hardly any population has had such a TFR, so check the columns and their units",
+    "uncalibrated": "ages or sexes are very uneven, as where students or migrants gather, so the interval is wider",
     "projected": "the counts are a projection, so the estimate only returns what that assumed",
 }
+# The Hutterites reached about ten children, and a few East Asian city districts under a half.
+_CREDIBLE_TFRS = (0.3, 11.0)
+# With fewer children than this, it matters that they are counted in persons.
+_FEW_CHILDREN = 10_000
 _ESTIMATE = ["estimate", "estimate_low", "estimate_high", "own_weight"]
 
 
@@ -44,6 +49,7 @@ def complete_rows(areas: Areas) -> pd.DataFrame:
         ages_known=given[WOMEN].notna().all(axis=1),
         mortality_known=q5.notna() & areas.mortality_known,
         projected=table.get("projected", False),
+        sex_ratio=table.get("sex_ratio", np.nan),
     )
 
 
@@ -78,8 +84,9 @@ def _status(rows: pd.DataFrame) -> np.ndarray:
         ("no-women", rows["women"] == 0),
         ("implausible", rows["estimate"].isna()),
         ("no-children", rows["children"] == 0),
+        ("extreme", ~rows["estimate"].between(*_CREDIBLE_TFRS)),
         ("projected", rows["projected"].eq(True)),
-        ("uncalibrated", rows["strange"] > 0.5),
+        ("uncalibrated", rows["doubt"] > 0.5),
     ]
     return np.select([applies for _, applies in in_order], [name for name, _ in in_order], "ok")
 
@@ -91,6 +98,13 @@ def method_notes(areas: Areas) -> list[str]:
         notes.append(
             f"{totals:,} area(s) have women only in all, so there is no xTFR or bTFR: the estimate "
             "is iTFR+, with a wider interval."
+            + " The age pattern cannot be used for them."
+            * bool(areas.age_pattern)
+        )
+    if ((rows["children"] % 1 > 0) & (rows["children"] < _FEW_CHILDREN)).any():
+        notes.append(
+            "Some counts are not whole numbers. They are read as persons: if they are thousands or "
+            "percentages, convert them, or the estimates are pooled too much and the intervals too wide."
         )
     if areas.mortality_known and (unknown := (~rows["mortality_known"]).sum()):
         notes.append(
@@ -109,7 +123,7 @@ def estimate_areas(
     rows = complete_rows(areas)
     estimators = _ratios(rows).join(_posteriors(rows, thesis_grid, pattern_scale))
     plausible = estimators["btfr"].notna() | (~rows["ages_known"] & (estimators["itfr"] < MAX_TFR))
-    best = pd.DataFrame(columns=[*_ESTIMATE, "strange"], dtype=float)
+    best = pd.DataFrame(columns=[*_ESTIMATE, "doubt"], dtype=float)
     if plausible.any():
         best = recommended(rows[plausible], areas.age_pattern, correction or Correction.shipped())
     rows = rows.join(estimators).join(best)

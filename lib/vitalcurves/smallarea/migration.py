@@ -10,6 +10,8 @@ _HALF_CLOSED = 300_000
 _FEWEST_PARTS, _LARGEST_TYPICAL_PART = 3, 1_000_000
 # One nation's pyramid in a hundred is more uneven than this.
 _UNEVEN_FROM, _UNEVEN_TO = 0.2, 0.3
+# Men per woman at 15-49. Only migration or war takes a nation outside these.
+_BALANCED_SEXES = (0.8, 1.25)
 # Added to a group of women, so that a village's chance numbers are not read as migration.
 _STEADYING = 200
 
@@ -38,6 +40,11 @@ def young_surplus(women: Array, parts: np.ndarray) -> Array:
 
     usual = parts * np.maximum(log_ratio(women[parts].sum(axis=0)), 0)
     return np.maximum(log_ratio(women) - usual, 0)
+
+
+def lopsided(sex_ratio: pd.Series) -> pd.Series:
+    """Whether one sex far outnumbers the other, where that is known."""
+    return sex_ratio.notna() & ~sex_ratio.between(*_BALANCED_SEXES)
 
 
 def strangeness(women: Array) -> Array:

@@ -86,6 +86,7 @@ def describe(rows: pd.DataFrame) -> pd.DataFrame:
         closed=migration.closedness(rows),
         surplus=migration.young_surplus(women, migration.are_parts(rows)),
         strange=migration.strangeness(women),
+        doubt=lambda new: np.maximum(new["strange"], migration.lopsided(new["sex_ratio"])),
     )
 
 
@@ -93,7 +94,7 @@ def method_margin(rows: pd.DataFrame, learnt: Correction) -> Array:
     """The 95% point of the error that remains however many children there are."""
     margin = rows["closed"] * learnt.nation_margin + (1 - rows["closed"]) * learnt.part_margin
     # The correction for a city was learnt in one country, and may be wholly wrong in another.
-    margin = np.hypot(margin * (1 + rows["strange"]), inflow(rows, learnt))
+    margin = np.hypot(margin * (1 + rows["doubt"]), inflow(rows, learnt))
     return np.hypot(margin, ~rows["ages_known"] * learnt.ages_margin).to_numpy()
 
 
@@ -126,7 +127,7 @@ def recommended(
     method = method_margin(rows, learnt)
     below = np.hypot(chance_below, method)
     above = np.hypot(chance_above, method + _unseen_deaths(rows, estimate))
-    return rows[["strange"]].assign(
+    return rows[["doubt"]].assign(
         estimate=estimate,
         estimate_low=estimate * np.exp(-below),
         estimate_high=estimate * np.exp(above),

@@ -28,6 +28,7 @@ def pyramids() -> pd.DataFrame:
 def world() -> pd.DataFrame:
     """Every pyramid as a row of an `Areas` table, with its country's `iso3`."""
     people = pyramids().reset_index()
+    men = people[[name.removeprefix("wo") for name in WOMEN]].sum(axis=1)
     return pd.DataFrame(
         {
             "iso3": people["iso3"],
@@ -36,6 +37,7 @@ def world() -> pd.DataFrame:
             "year": people["year"],
             "children": people["women_0"] + people["men_0"],
             **people[[*WOMEN, "q5"]],
+            "sex_ratio": men / people[WOMEN].sum(axis=1),
             "projected": people["year"] > LAST_ESTIMATED_YEAR,
         }
     )
