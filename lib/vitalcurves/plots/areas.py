@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from geopandas import GeoSeries
 
 _NO_VALUE = "#CCCCCC"
-_MOST_NAMED = 30
+_MOST_NAMED = 22
 
 
 def _paths(polygons: "GeoSeries") -> list[Path]:
@@ -69,7 +69,7 @@ def _draw_estimates(estimates: pd.DataFrame, ax: Axes | None) -> Axes:
     rows = rows.sort_values("year" if dated else "estimate")
     place = rows["year"] if dated else np.arange(1, len(rows) + 1)
     low, middle, high = rows["estimate_low"], rows["estimate"], rows["estimate_high"]
-    label = "TFR of the five years before, with 95% interval"
+    label = "TFR (children per woman), with 95% interval"
     with theme.canvas(ax, f"Data: {estimates.title}.") as axis:
         if dated or len(rows) > _MOST_NAMED:
             axis.plot(place, middle, "o" if dated else "-", color=theme.COLOURS[0])
