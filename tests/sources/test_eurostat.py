@@ -103,3 +103,15 @@ def test_marital_status_of_one_country_and_year(save, error_of, layout):
         assert (cells["total"] == women).all()
         assert cells["married"][30] == pytest.approx(women * (1 - official.single_share(30)))
     assert "Choose one with --country" in error_of("marriage", path)
+
+
+def test_marital_status_by_its_labels(save):
+    counts = {
+        "Total": 1010,
+        "Single persons (never in legal union)": 400,
+        "Married persons": 500,
+        "Unknown marital status": 10,
+    }
+    rows = (f"2000,Italy,Females,30 years,{status},Number,{n}" for status, n in counts.items())
+    path = save("a.csv", "\n".join(["TIME,GEO,SEX,AGE,MARSTA,UNIT,Value", *rows]))
+    assert vc.load_census(path).cells[["married", "total"]].values.tolist() == [[600, 1000]]

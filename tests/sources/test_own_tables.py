@@ -2,10 +2,10 @@ import datetime
 import io
 import re
 
-import openpyxl
 import pandas as pd
 import pytest
 
+import official
 import vitalcurves as vc
 from official import gzipped, zipped
 from vitalcurves.sources.grid import files
@@ -23,11 +23,7 @@ def table(age="{a}-{b}", rate=str, header="country,year,age,asfr", separator=","
 
 
 def workbook(rows):
-    book, buffer = openpyxl.Workbook(), io.BytesIO()
-    for row in rows:
-        book.active.append(row)
-    book.save(buffer)
-    return buffer.getvalue()
+    return official.workbook(Sheet=rows)
 
 
 SAME_TABLE = {
@@ -76,6 +72,8 @@ SAME_TABLE = {
             *(["Côte", 2000, a, r] for a, r in zip(STARTS, RATES, strict=True)),
         ]
     ),
+    "fenced": f"```csv\n{table()}```",
+    "full-width digits": table().replace("0.085", "０．０８５"),
     "gzip": gzipped(table()),
     "zip": zipped(a_csv=table()),
 }
@@ -198,7 +196,14 @@ def test_the_embedded_comuni():
 
 
 @pytest.mark.parametrize(
-    "words", ["0 1 1", "no Yes Y", "FALSE TRUE TRUE", "Never-married Married widowed"]
+    "words",
+    [
+        "0 1 1",
+        "no Yes Y",
+        "FALSE TRUE TRUE",
+        "Never-married Married widowed",
+        "Single Married Widowed-not-remarried",
+    ],
 )
 def test_words_for_marital_status(save, words):
     rows = [f"{age};{word}" for age, word in zip((20, 31, 31), words.split(), strict=True)]

@@ -156,3 +156,15 @@ def test_children_who_were_not_asked():
     assert census.cells["n"].sum() == len(answers)
     assert census.cells["married"].sum() == (answers != "Never in union").sum()
     assert "left out" in notes(census)
+
+
+@pytest.mark.parametrize(("country", "year"), [("Russia", 2015), ("United Kingdom", 2020)])
+def test_eurostats_download_takes_no_year_away(tmp_path, country, year):
+    before = vc.load(country, year)[0]
+    (tmp_path / "cache/fertility").mkdir(parents=True)
+    shutil.copy(
+        shared("official/estat_demo_frate.tsv"), tmp_path / "cache/fertility/demo_frate.tsv"
+    )
+    after = vc.load(country, year)
+    assert after[0].tfr == before.tfr
+    assert "in Eurostat (demo_frate), under half of the years" in notes(after)

@@ -1,7 +1,9 @@
 """Tables laid out for reading, and the flags that read whatever is left."""
 
+import io
 import re
 import shlex
+import zipfile
 
 import pandas as pd
 import pytest
@@ -259,3 +261,21 @@ def test_one_missing_count_costs_one_estimate(save, table_of):
 def test_the_data_command_says_how_a_file_was_understood(save, table_of, content, said):
     assert len(table_of("data", save("t.csv", content))) == 1
     assert said in table_of.notes
+
+
+def test_an_open_document_workbook(save):
+    cell = '<table:table-cell office:value-type="string" office:string-value="{}"/>'.format
+    rows = (
+        f"<table:table-row>{cell(a)}{cell(r)}</table:table-row>"
+        for a, r in [("age", "asfr"), *down(AGES, RATES)]
+    )
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr(
+            "content.xml", f'<table:table table:name="S">{"".join(rows)}</table:table>'
+        )
+    assert vc.load(data=save("t.ods", packed.getvalue()), embedded=False)[0].tfr == pytest.approx(
+        TFR
+    )

@@ -105,9 +105,8 @@ def read(
         )
     names = sorted(Path(str(error).partition(": ")[0]).name for error in refusals)
     shown = ", ".join(names[:6]) + (" and others" if names[6:] else "")
-    return built, [
-        f"Passed over, as other kinds of table: {shown}."
-    ] if names and not options.only else []
+    note = f"Passed over, as other kinds of table: {shown}."
+    return built, [note] if names and not options.only else []
 
 
 def read_one(data: Data, kind: Kind, options: Options, incidental: bool = True) -> Table:
@@ -144,14 +143,14 @@ def read_own(
     """The user's table; or, where other sources may serve, a note on why it is not used."""
     if data is None:
         return None, []
-    path, table = data if embedded and isinstance(data, Path) else None, None
+    path = data if embedded and isinstance(data, Path) else None
+    table, in_folder = None, path is not None and path.is_dir()
     try:
-        table = read_one(data, kind, options, country is not None or not (path and path.is_dir()))
+        table = read_one(data, kind, options, incidental=country is not None or not in_folder)
         return of_country(table, country), []
     except OtherKindOfFile as error:
         # A whole book's data may be another chapter's. A file that is nobody's is a mistake.
-        if path is None or (isinstance(error, Unrecognised) and path.is_file()):
+        if path is None or (isinstance(error, Unrecognised) and not in_folder):
             raise
-        return None, [
-            str(error) if table else f"{path.name!r} has no table of {kind.name}, and was not used."
-        ]
+        unused = f"{path.name!r} has no table of {kind.name}, and was not used."
+        return None, [str(error) if table else unused]

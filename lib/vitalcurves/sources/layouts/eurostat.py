@@ -1,6 +1,7 @@
 """Eurostat's datasets of fertility rates, births, population and marital status."""
 
 import re
+from dataclasses import replace
 
 import pandas as pd
 
@@ -10,24 +11,18 @@ from vitalcurves.datatypes.schedules import Source
 from vitalcurves.sources.grid.cells import Grid, OtherKindOfFile, each
 from vitalcurves.sources.layouts.eurostat_files import dimension, observations
 from vitalcurves.sources.layouts.roles import AREAS, CENSUS, RATES, Kind
-from vitalcurves.sources.layouts.table import OTHER, Table, flag, listed, only_for, select
+from vitalcurves.sources.layouts.table import OTHER, Table, by_role, flag, listed, only_for, select
 from vitalcurves.sources.options import Options
 from vitalcurves.sources.tidy.numbers import parse_number
 from vitalcurves.sources.tidy.words import parse_sex, parse_status
 
 _DATASETS = {
-    "asfr": ["demo_frate", "demo_r_frate2"],
-    "births": ["demo_fasec", "demo_fordagec", "demo_fagec", "demo_r_fagec", "demo_r_fagec3"],
-    "population": [
-        "demo_pjan",
-        "demo_pjangroup",
-        "demo_r_d2jan",
-        "demo_r_pjangroup",
-        "demo_r_pjangrp3",
-    ],
-    "count": ["demo_pjanmarsta"],
+    "asfr": "demo_frate demo_r_frate2",
+    "births": "demo_fasec demo_fordagec demo_fagec demo_r_fagec demo_r_fagec3",
+    "population": "demo_pjan demo_pjangroup demo_r_d2jan demo_r_pjangroup demo_r_pjangrp3",
+    "count": "demo_pjanmarsta",
 }
-_MEASURES = {dataset: measure for measure, datasets in _DATASETS.items() for dataset in datasets}
+_MEASURES = {name: measure for measure, names in _DATASETS.items() for name in names.split()}
 _KINDS = {"asfr": [RATES], "births": [RATES], "population": [RATES, AREAS], "count": [CENSUS]}
 _FLAGS = re.compile(r"(?<=\d)\s*\(?[a-zA-Z@| ]+\)?$")
 # Labels, and one region's old code, that would be taken for no country or the wrong one.
@@ -55,26 +50,19 @@ def _by_its_shape(grid: Grid, rows: pd.DataFrame) -> str:
     if set(rows) - {"freq", "unit", "age", "agedef", "sex", "geo", "name", "time", "value"}:
         return "one with " + ", ".join(rows.columns.drop("value"))
     if "sex" not in rows:
-        return (
-            "demo_frate"
-            if rows["value"].drop_duplicates().str.match(r"\d[.,]\d").any()
-            else "demo_fasec"
-        )
+        has_rates = rows["value"].drop_duplicates().str.match(r"\d[.,]\d").any()
+        return "demo_frate" if has_rates else "demo_fasec"
     ages = {bounds for bounds in map(parse_label, rows["age"].unique()) if bounds}
-    starts, single = (
-        {lower for lower, _ in ages},
-        any(pd.isna(upper) and lower > 0 for lower, upper in ages),
-    )
+    all_life = any(lower in (1, 5, 55, 60) for lower, _ in ages)
+    single = any(pd.isna(upper) and lower > 0 for lower, upper in ages)
     at_20, at_80 = (
         rows["value"][rows["age"].isin(labels)].map(lambda text: parse_number(text) or 0).sum()
         for labels in (["Y20", "Y20-24"], ["Y80", "Y80-84"])
     )
     # Deaths have the same dimensions and ages as the living, but are far more at 80 than at 20.
-    if starts & {1, 5, 55, 60} and at_80 <= 3 * at_20:
+    if all_life and at_80 <= 3 * at_20:
         return "demo_pjan" if single else "demo_pjangroup"
-    if not starts & {1, 5, 55, 60} and (
-        (50, float("inf")) in ages or (single and (10, 15) in ages)
-    ):
+    if not all_life and ((50, float("inf")) in ages or (single and (10, 15) in ages)):
         return "demo_fasec"
     raise grid.origin.error(
         grid.cells.index[0],
@@ -111,9 +99,8 @@ def _totals_only(grid: Grid, rows: pd.DataFrame, name: str, notes: list[str]) ->
         raise OtherKindOfFile(
             f"{grid.origin}: has only {name} {held[0]!r}. To use it, give {flag('where', name, held[0])}"
         )
-    notes += (
-        [] if name in ("freq", "unit") else [f"{grid.origin.name} covers only {name} {held[0]!r}."]
-    )
+    if name not in ("freq", "unit"):
+        notes.append(f"{grid.origin.name} covers only {name} {held[0]!r}.")
     return rows
 
 
@@ -129,85 +116,76 @@ def _places(labels: pd.Series) -> pd.Series:
     return each(labels, code)
 
 
+def _measure(grid: Grid, rows: pd.DataFrame, told: set[str], notes: list[str]) -> tuple[str, str]:
+    """The dataset, and what it counts: as the user says, or by its name, or by its shape."""
+    if (dataset := _named(grid)) is None:
+        dataset = grid.origin.name if told else _by_its_shape(grid, rows)
+        guess = (
+            f"{grid.origin.name} names no dataset, and was taken for {dataset} by its dimensions."
+        )
+        notes += [] if told else [guess]
+    if (measure := min(told & set(_KINDS), default=_MEASURES.get(dataset))) is None:
+        raise OtherKindOfFile(
+            f"{grid.origin}: a Eurostat table ({dataset}) other than {', '.join(_MEASURES)}."
+        )
+    return dataset, measure
+
+
+def _women_or_all_births(
+    grid: Grid, rows: pd.DataFrame, dataset: str, measure: str
+) -> pd.DataFrame:
+    """Births are by the sex of the child."""
+    keep = each(rows["sex"], parse_sex) == ("female" if measure == "population" else "total")
+    if not keep.any():
+        raise OtherKindOfFile(
+            f"{grid.origin}: {dataset} holds {measure} for sex {listed(rows['sex'].unique())} only, "
+            "which is neither all births nor women."
+        )
+    return rows[keep]
+
+
+def _statuses(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """The statuses of the ever married overlap, so they are added up only for want of a total."""
+    status = each(rows["marsta"], parse_status)
+    if (status == "total").any():
+        return rows[status.isin(["never", "total", "unknown"])]
+    if {"never", "ever"} <= set(status):
+        married = listed(rows["marsta"][status == "ever"].unique())
+        notes.append(f"There is no total over marital statuses. The ever married are {married}.")
+    return rows[status.isin(["never", "ever", "unknown"])]
+
+
 def read(grid: Grid, kind: Kind, options: Options) -> list[Table]:
     told = {role for role, heading in options.columns if dimension(heading) == "value"}
     rows = observations(grid) if len(told) == len(options.columns) else None
     if rows is None:
         return []
-    if not {"age", "geo", "time"} <= set(rows):
-        raise OtherKindOfFile(
-            f"{grid.origin}: a Eurostat table that is not by age, place and year."
-        )
-    rows, notes = (
-        _codes(rows).assign(
-            value=lambda rows: each(rows["value"], lambda text: _FLAGS.sub("", text))
-        ),
-        list(grid.notes),
-    )
-    if rows.empty:
-        raise OtherKindOfFile(f"{grid.origin}: a Eurostat table with no values.")
-    dataset = _named(grid) or (grid.origin.name if told else _by_its_shape(grid, rows))
-    measure = next(iter(told & set(_KINDS)), None) or _MEASURES.get(dataset)
-    if measure is None:
-        raise OtherKindOfFile(
-            f"{grid.origin}: a Eurostat table ({dataset}) other than {', '.join(_MEASURES)}."
-        )
-    if not _named(grid) and not told:
-        notes.append(
-            f"{grid.origin.name} names no dataset, and was taken for {dataset} by its dimensions."
-        )
+    if not {"age", "geo", "time"} <= set(rows) or rows.empty:
+        fault = "with no values" if rows.empty else "that is not by age, place and year"
+        raise OtherKindOfFile(f"{grid.origin}: a Eurostat table {fault}.")
+    rows = _codes(rows).assign(value=each(rows["value"], lambda text: _FLAGS.sub("", text)))
+    notes = list(grid.notes)
+    dataset, measure = _measure(grid, rows, told, notes)
     only_for(kind, _KINDS[measure], grid, f"Eurostat's {dataset}")
     where = tuple((dimension(heading), value) for heading, value in options.where)
     rows = select(grid.origin, rows, list(rows), Options(where=where))
     if kind is RATES and "sex" in rows and "sex" not in dict(where):
-        # Births are by the sex of the child.
-        sex = "female" if measure == "population" else "total"
-        if not (keep := each(rows["sex"], lambda code: parse_sex(code) == sex, bool)).any():
-            raise OtherKindOfFile(
-                f"{grid.origin}: {dataset} holds {measure} for sex {listed(rows['sex'].unique())} only, "
-                "which is neither all births nor women."
-            )
-        rows = rows[keep]
-    if kind is CENSUS:  # other codes overlap, and are not needed
-        status = each(rows["marsta"], parse_status)
-        rows = rows[
-            status.isin(
-                ["never", "total", "unknown"]
-                if (status == "total").any()
-                else ["never", "ever", "unknown"]
-            )
-        ]
-    kept = {"ordbrth": "order"} if options.order else {}
-    for name in set(rows) - {
-        *kept,
-        "geo",
-        "name",
-        "time",
-        "age",
-        "agedef",
-        "sex",
-        "marsta",
-        "value",
-        *dict(where),
-    }:
+        rows = _women_or_all_births(grid, rows, dataset, measure)
+    rows = _statuses(rows, notes) if kind is CENSUS else rows
+
+    roles = {"geo": "country", "time": "year", "age": "age", "name": "name"}
+    roles["value"] = "exposure" if kind is RATES and measure == "population" else measure
+    roles |= {"agedef": "agedef"} if kind is RATES else {"sex": "sex", "marsta": "status"}
+    roles |= {"ordbrth": "order"} if options.order else {}
+    for name in rows.columns.difference([*roles, "sex", *dict(where)]):
         rows = _totals_only(grid, rows, name, notes)
-    role = "exposure" if kind is RATES and measure == "population" else measure
-    names = {"geo": "country", "time": "year", "age": "age", "name": "name", "value": role, **kept}
-    names |= {"agedef": "agedef"} if kind is RATES else {"sex": "sex", "marsta": "status"}
-    rows = rows[~each(rows["age"], lambda age: "open" in age.lower(), bool)].assign(
-        geo=lambda rows: _places(rows["geo"])
-    )
-    rows = rows[rows.columns.intersection(list(names))].rename(columns=names)
+    rows = rows[~each(rows["age"], lambda age: "open" in age.lower(), bool)]
+    headings = {role: name for name, role in roles.items() if name in rows}
+    rows = by_role(rows.assign(geo=_places(rows["geo"])), **headings)
     if "agedef" in rows:
         rows["reached"] = each(rows.pop("agedef"), lambda code: "reach" in code.lower(), bool)
-    if kind is AREAS:
-        rows = rows.assign(area=rows["country"])
-    if kind is CENSUS:
-        rows[OTHER + "geo"] = rows["country"]
-    headings = {role: name for name, role in names.items() if role in rows}
-    return [
-        Table(
-            grid.origin, rows, Source(f"Eurostat ({dataset})"), tuple(notes), headings, per=1, family="Eurostat",
-            part_of=f"{grid.origin.path} {dataset}", nested=True, on_1_january=True, incidental=True, usual_ages="0-54",
-        )
-    ]  # fmt: skip
+    if kind is not RATES:
+        rows["area" if kind is AREAS else OTHER + "geo"] = rows["country"]
+    table = Table(grid.origin, rows, Source(f"Eurostat ({dataset})"), tuple(notes), headings, per=1)
+    table = replace(table, family="Eurostat", part_of=f"{grid.origin.path} {dataset}")
+    return [replace(table, nested=True, on_1_january=True, incidental=True, usual_ages="0-54")]

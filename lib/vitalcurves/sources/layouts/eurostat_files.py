@@ -119,7 +119,7 @@ def _from_workbook(grid: Grid) -> Iterator[pd.DataFrame]:
 def observations(grid: Grid) -> pd.DataFrame | None:
     """A column for each dimension, and `value`; or None if this is not Eurostat's."""
     for row, cells in enumerate(grid.head):
-        if re.fullmatch(r"\w+(,\w+)+\\\w+", cells[0]):
+        if re.fullmatch(r"[\w ]+(,[\w ]+)+\\[\w ]+", cells[0]):
             return _from_bulk_file(grid, row)
         names = set(map(dimension, cells))
         marked = {"unit", "freq"} & names or "obsvalue" in map(squashed, cells) or "GEO" in cells

@@ -1,5 +1,7 @@
 """The Human Fertility Collection, where a year may have several sources and two definitions of age."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from vitalcurves.datatypes.schedules import Source
@@ -10,6 +12,7 @@ from vitalcurves.sources.layouts.table import Table, find_header, named_rows, on
 from vitalcurves.sources.options import Options
 from vitalcurves.sources.tidy.words import MISSING, parse_each, parse_year
 
+_HEADINGS = {"country": "Country", "year": "Year1, Year2", "age": "Age, AgeDef", "asfr": "ASFR"}
 _RULE = "single years, completed age, finer ages, then the source with most years"
 
 
@@ -22,21 +25,16 @@ def _age(age: str, width: str) -> str:
 def _one_source_a_year(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     keys = ["country", "middle", "year", "reached", "source", "version"]
     rivals = rows.assign(single=rows["ageint"] == "1").groupby(keys)["single"].mean().reset_index()
-    rivals["period"], rivals["coarse"] = (
-        rivals["year"].str[:4] != rivals["year"].str[-4:],
-        rivals["single"] < 0.5,
-    )
+    rivals["period"] = rivals["year"].str[:4] != rivals["year"].str[-4:]
+    rivals["coarse"] = rivals["single"] < 0.5
     rivals["fewer"] = -rivals.groupby(["country", "source"])["middle"].transform("nunique")
     best = rivals.sort_values(["period", "reached", "coarse", "fewer", "source"], kind="stable")
     best = best.drop_duplicates(["country", "middle"])
     used = "; ".join(
         f"{source} for {format_years(years)}" for source, years in best.groupby("source")["middle"]
     )
-    notes = (
-        [f"Where a year has several sources, the first by this rule is used: {_RULE}."]
-        if len(best) < len(rivals)
-        else []
-    )
+    rule = f"Where a year has several sources, the first by this rule is used: {_RULE}."
+    notes = [rule] if len(best) < len(rivals) else []
     notes += [f"The Collection's sources are {used}."] if best["country"].nunique() == 1 else []
     chosen = pd.MultiIndex.from_frame(rows[keys]).isin(pd.MultiIndex.from_frame(best[keys]))
     return rows[chosen], notes
@@ -62,30 +60,19 @@ def read(grid: Grid, kind: Kind, options: Options) -> list[Table]:
         raise OtherKindOfFile(
             f"{grid.origin}: has no rates for a whole country. Choose a part with --where."
         )
-    text, blank = text[whole], pd.Series("", text.index[whole], object)
+    text = text[whole]
+    labels = text.reindex(columns=["refcode", "collection", "vitality", "note"], fill_value="")
     rows = text[["country", "ageint", "asfr"]].assign(
         year=text["year1"] + "-" + text["year2"],
         age=each(text["age"] + " " + text["ageint"], lambda pair: _age(*pair.rsplit(" ", 1))),
         reached=text["agedef"].str.upper() == "ARDY",
-        source=text.get("refcode", blank),
-        version=text.get("collection", blank)
-        + text.get("vitality", blank)
-        + text.get("note", blank),
+        source=labels["refcode"],
+        version=labels["collection"] + labels["vitality"] + labels["note"],
     )
-    years = parse_each(
-        grid.origin, rows["year"], parse_year, lambda text: f"{text!r} is not a period."
-    )
+    years = parse_each(grid.origin, rows["year"], parse_year, "{!r} is not a period.".format)
     rows, choices = _one_source_a_year(rows.assign(middle=each(years, lambda year: year[0], int)))
-    rows = rows[["country", "year", "age", "asfr", "reached"]].assign(
-        **({"order": str(options.order)} if ordered else {})
-    )
-    headings = {
-        "country": "Country",
-        "year": "Year1, Year2",
-        "age": "Age, AgeInt, AgeDef",
-        "asfr": "ASFR",
-    }
+    rows = rows[[*_HEADINGS, "reached"]]
+    rows = rows.assign(order=str(options.order)) if ordered else rows
     source = Source(f"Human Fertility Collection ({grid.origin.name})")
-    return [
-        Table(grid.origin, rows, source, (*notes, *choices), headings, per=1, family=source.title)
-    ]
+    table = Table(grid.origin, rows, source, (*notes, *choices), _HEADINGS)
+    return [replace(table, per=1, family=source.title)]

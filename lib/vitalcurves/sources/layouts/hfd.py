@@ -16,14 +16,10 @@ _BIRTH_ORDER = re.compile(r"(asfr|b)\dp?")
 def _header(grid: Grid) -> int | None:
     """The row of the header if this is an HFD file: dated, or set out with spaces."""
     for row, cells in enumerate(grid.head[:12]):
-        marked = (grid.separator == " " and cells[0].istitle()) or "last modified" in grid.title(
-            row
-        ).lower()
-        if (
-            marked
-            and re.match(r"(code )?(year|cohort) [a-z]", " ".join(cells), re.I)
-            and all(cells[:2])
-        ):
+        spaced = grid.separator == " " and cells[0].istitle()
+        dated = "last modified" in grid.title(row).lower()
+        fits = re.match(r"(code )?(year|cohort) [a-z]", " ".join(cells), re.I) and all(cells[:2])
+        if fits and (spaced or dated):
             return row
     return None
 

@@ -1,6 +1,7 @@
 """ISTAT's resident population (POSAS) and provincial life tables."""
 
 import re
+from dataclasses import replace
 
 import pandas as pd
 
@@ -17,8 +18,10 @@ from vitalcurves.sources.layouts.table import (
     only_for,
 )
 from vitalcurves.sources.options import Options
+from vitalcurves.sources.tidy.words import squashed
 
 _DIGITS = {"comune": 6, "provincia": 3, "regione": 2}
+_HEADINGS = {"age": "Età", "men": "Totale maschi", "women": "Totale femmine"}
 _SEXES = {"male": ("totalemaschi", "celibi"), "female": ("totalefemmine", "nubili")}
 
 
@@ -61,47 +64,33 @@ def _by_marital_status(
     return pd.concat(parts)
 
 
+def _residents(grid: Grid, header: int, level: str, kind: Kind, options: Options) -> Table:
+    text, notes = named_rows(grid, header, options)
+    grid.origin.refuse(text[f"codice{level}"] == "", lambda _: "area is empty. Fill every row.")
+    rows = by_role(text, **{role: squashed(name) for role, name in _HEADINGS.items()}).assign(
+        area=each(text[f"codice{level}"], lambda code: code.zfill(_DIGITS[level])),
+        name=text.get(level, text.get("denominazione", "")),
+    )
+    rows = _by_marital_status(grid, text, rows, level) if kind is CENSUS else rows
+    title = "ISTAT resident population"
+    if dated := re.search(
+        r"(?:gennaio |POSAS_)(\d{4})", f"{grid.title(header)} {grid.origin.name}"
+    ):
+        rows, title = rows.assign(year=dated[1]), f"{title}, 1 January {dated[1]}"
+    # These are whole people, so a point or a comma can only group thousands.
+    commas = text["totalefemmine"].drop_duplicates().str.contains(r"\.\d{3}$|,\d{1,2}$").any()
+    headings = {"area": f"Codice {level}", **_HEADINGS}
+    table = Table(grid.origin, rows, Source(title), notes, headings, "," if commas else ".")
+    return replace(table, family="ISTAT", italian_level=level, usual_ages="0-54")
+
+
 def read(grid: Grid, kind: Kind, options: Options) -> list[Table]:
     if (header := find_header(grid, "provincia", "eta", "sopravviventi")) is not None:
         only_for(kind, [MORTALITY], grid, "an ISTAT life table")
         return [_life_table(grid, header, options)]
-    found = {
-        level: find_header(grid, f"codice{level}", "eta", "totalemaschi", "totalefemmine")
-        for level in _DIGITS
-    }
-    for level, header in found.items():
-        if header is None:
-            continue
-        only_for(kind, [AREAS, CENSUS], grid, "ISTAT's resident population")
-        text, notes = named_rows(grid, header, options)
-        grid.origin.refuse(text[f"codice{level}"] == "", lambda _: "area is empty. Fill every row.")
-        rows = by_role(text, age="eta", men="totalemaschi", women="totalefemmine").assign(
-            area=each(text[f"codice{level}"], lambda code: code.zfill(_DIGITS[level])),  # noqa: B023
-            name=text.get(level, text.get("denominazione", "")),
-        )
-        # These are whole people, so a point or a comma can only group thousands.
-        commas = text["totalefemmine"].drop_duplicates().str.contains(r"\.\d{3}$|,\d{1,2}$").any()
-        dated = re.search(r"(?:gennaio |POSAS_)(\d{4})", f"{grid.title(header)} {grid.origin.name}")
-        rows = _by_marital_status(grid, text, rows, level) if kind is CENSUS else rows
-        rows = rows.assign(year=dated[1]) if dated else rows
-        source = Source("ISTAT resident population" + (f", 1 January {dated[1]}" if dated else ""))
-        headings = {
-            "area": f"Codice {level}",
-            "age": "Età",
-            "men": "Totale maschi",
-            "women": "Totale femmine",
-        }
-        return [
-            Table(
-                grid.origin,
-                rows,
-                source,
-                notes,
-                headings,
-                "," if commas else ".",
-                family="ISTAT",
-                italian_level=level,
-                usual_ages="0-54",
-            )
-        ]
+    for level in _DIGITS:
+        header = find_header(grid, f"codice{level}", "eta", "totalemaschi", "totalefemmine")
+        if header is not None:
+            only_for(kind, [AREAS, CENSUS], grid, "ISTAT's resident population")
+            return [_residents(grid, header, level, kind, options)]
     return []

@@ -78,8 +78,8 @@ RATES = Kind(
     "fit",
     (("age", "asfr"), ("age", "births", "exposure")),
     {
-        "country": "country name, country code, code, location, area, region, geo, name, "
-        "country or area, iso3, entity, state, province, district, county, "
+        "country": "country name, country code, country or area, code, location, area, region, "
+        "geo, name, iso3, entity, state, province, district, county, "
         "region subregion country or area",
         **_KEYS,
         "asfr": "age specific fertility rate, fertility rate, birth rate, rate, rates, fx, fertility, "

@@ -123,7 +123,7 @@ def select(
 def _is_footnote(row: Sequence[str]) -> bool:
     """Words in the first cell, and no number in any other."""
     wordy = (
-        re.search(r"[^\W\d_]{2}\S*\s+\S|^[#*]|:$|^-+$|^(?i:sources?|notes?)\b", row[0]) is not None
+        re.search(r"[^\W\d_]{2}\S*\s+\S|^[#*`]|:$|^-+$|^(?i:sources?|notes?)\b", row[0]) is not None
     )
     return wordy and not any(re.fullmatch(r"[-+\d.,–]+", cell) for cell in row[1:])
 

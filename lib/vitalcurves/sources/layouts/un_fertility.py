@@ -15,14 +15,9 @@ def read(grid: Grid, kind: Kind, options: Options) -> list[Table]:
         return []
     [table] = own.read(grid, kind, options)
     rows = table.rows[table.rows.get("year", table.rows["age"]) != ""]
-    repeated = rows.duplicated(
-        rows.columns.intersection(["country", "year", "age"]), keep="last"
-    ).to_numpy()
-    twice = (rows["country"] + " " + rows.get("year", ""))[repeated].unique()
-    notes = (
-        [f"Of a year that is listed twice, the later row is used: {listed(twice)}."]
-        if len(twice)
-        else []
-    )
+    keys = rows.columns.intersection(["country", "year", "age"])
+    repeated = rows.duplicated(keys, keep="last").to_numpy()
+    twice = listed((rows["country"] + " " + rows.get("year", ""))[repeated].unique())
+    notes = [f"Of a year that is listed twice, the later row is used: {twice}."] if twice else []
     source = Source(f"UN World Fertility Data ({grid.origin.name})")
     return [replace(table.with_rows(rows[~repeated], *notes), source=source, per=1000)]

@@ -1,6 +1,7 @@
 """CSV files of the UN World Population Prospects. They can run to gigabytes, so they are streamed."""
 
 import re
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -12,6 +13,7 @@ from vitalcurves.sources.grid.files import Member
 from vitalcurves.sources.layouts.roles import RATES, Kind
 from vitalcurves.sources.layouts.table import Table, by_role, find_header, named_rows, only_for
 from vitalcurves.sources.options import Options
+from vitalcurves.sources.tidy.words import squashed
 
 _HEADINGS = {
     "country": "ISO3_code", "year": "Time", "age": "AgeGrp", "asfr": "ASFR", "births": "Births",
@@ -27,7 +29,7 @@ def _edition(name: str) -> str:
 
 def _estimates(rows: pd.DataFrame, edition: str) -> pd.DataFrame:
     """Countries' estimates at childbearing ages."""
-    column = {name.lower().replace("_", ""): rows[name] for name in rows}
+    column = {squashed(name): rows[name] for name in rows}
     keep = column["variant"].isin(["Medium", "Estimates"])
     keep &= each(column["agegrp"], lambda age: not re.match(r"(\d|[6-9]\d|1\d\d)(\D|$)", age), bool)
     if "iso3code" in column:
@@ -49,40 +51,19 @@ def read(grid: Grid, kind: Kind, options: Options) -> list[Table]:
     if (header := find_header(grid, "variant", "time", "agegrp")) is None:
         return []
     only_for(kind, [RATES], grid, "a table of the World Population Prospects")
-    edition = _edition(grid.origin.name)
-    text = (
-        _estimates(named_rows(grid, header, options)[0], edition)
-        if grid.head[header + 1 :]
-        else pd.DataFrame()
-    )
+    edition, text = _edition(grid.origin.name), pd.DataFrame()
+    if grid.head[header + 1 :]:
+        text = _estimates(named_rows(grid, header, options)[0], edition)
     headings = _HEADINGS | ({} if "iso3code" in text else {"country": "Location"})
-    rows = by_role(text, **{role: name.lower().replace("_", "") for role, name in headings.items()})
-    mid_year = text.empty or "midperiod" not in text or text["midperiod"].iloc[0].endswith("5")
-    if (
-        rows.empty
-        or not mid_year
-        or "country" not in rows
-        or not {"asfr", "births", "exposure"} & set(rows)
-    ):
+    rows = by_role(text, **{role: squashed(name) for role, name in headings.items()})
+    usable = len(rows) and "country" in rows and {"asfr", "births", "exposure"} & set(rows)
+    if not usable or ("midperiod" in text and not text["midperiod"].iloc[0].endswith("5")):
         raise OtherKindOfFile(
             f"{grid.origin}: a UN table with no estimates of countries' ASFR or mid-year PopFemale."
         )
-    note = (
-        f"Years from {edition} on are projections, and were left out."
-        if edition
-        else "The UN's latest years are projections."
-    )
+    note = "The UN's latest years are projections."
+    if edition:
+        note = f"Years from {edition} on are projections, and were left out."
     source = Source(f"UN World Population Prospects ({grid.origin.name})", modelled=True)
-    units = {"births": 1e3, "exposure": 1e3}
-    return [
-        Table(
-            grid.origin,
-            rows,
-            source,
-            (note,),
-            headings,
-            units=units,
-            per=1000,
-            family=f"WPP {edition}",
-        )
-    ]
+    table = Table(grid.origin, rows, source, (note,), headings, family=f"WPP {edition}")
+    return [replace(table, units={"births": 1e3, "exposure": 1e3}, per=1000)]

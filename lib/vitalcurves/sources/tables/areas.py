@@ -79,21 +79,16 @@ def _from_long(table: Table, areas: pd.Index) -> pd.DataFrame:
         counts = pd.DataFrame({"women": all_women}, areas)
     counts["children"] = _filled_totals(rows, "everyone", 0, 5)
     for name in counts.columns[counts.isna().all()][:1]:
-        who = {"children": "children of both sexes aged 0-4"}.get(
-            name
-        ) or f"women aged {name[6:]}-{int(name[6:]) + 4}"
-        held = dict.fromkeys(
-            AgeClasses(tuple(rows[["lower", "upper"]][:200].itertuples(index=False))).labels
-        )
-        sexes = (
-            " and ".join(table.rows["sex"].unique()) + " counts"
-            if "sex" in table.rows
-            else "counts"
-        )
+        who = "children of both sexes aged 0-4"
+        if name != "children":
+            who = f"women aged {name[6:]}-{int(name[6:]) + 4}"
+        bounds = rows[["lower", "upper"]].drop_duplicates()
+        held = AgeClasses(tuple(bounds.itertuples(index=False))).labels
+        sexes = " and ".join(table.rows["sex"].unique()) if "sex" in table.rows else "its"
         raise table.origin.error(
             table.rows.index[0],
             f"{areas[0]} lacks a full count of {who}{', as do the other areas' if len(areas) > 1 else ''}. "
-            f"It has {sexes} at ages {listed(held)}. Give single ages or five-year groups, and write zeros out.",
+            f"It has {sexes} counts at ages {listed(held)}. Give single ages or five-year groups, and write zeros out.",
         )
     if table.italian_level:
         counts["residents"] = (

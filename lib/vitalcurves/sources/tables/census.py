@@ -45,11 +45,8 @@ def _covariate(table: Table, name: str) -> pd.Series:
         return each(column, lambda text: text.casefold() in YES, int)
     is_code = any(len(text) > 1 and text[0] == "0" and text.isdigit() for text in texts)
     for decimal in ".,":
-        if (
-            not is_code
-            and None
-            not in (numbers := {text: parse_number(text, decimal) for text in texts}).values()
-        ):
+        numbers = {text: parse_number(text, decimal) for text in texts}
+        if not is_code and None not in numbers.values():
             values = each(column, numbers.get, float)
             table.origin.refuse(values.isna(), lambda _: f"{name} is missing.")
             return values.astype(int) if (values % 1 == 0).all() else values
@@ -163,9 +160,8 @@ def _ages(table: Table) -> Table:
         table.with_rows(rows.assign(bare=bare, open=rows["upper"] == np.inf), *notes), []
     )
     rows = table.rows
-    if (widest := (rows["upper"] - rows["lower"])[rows["bare"]].max()) > 1 and not (
-        starts % 5 > 0
-    ).any():
+    widest = (rows["upper"] - rows["lower"])[rows["bare"]].max()
+    if widest > 1 and (starts % 5 == 0).all():
         return table.with_rows(rows, f"Each age is taken as the start of a {widest:g}-year group.")
     return table
 

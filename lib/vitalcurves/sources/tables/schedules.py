@@ -112,16 +112,9 @@ def to_schedules(table: Table, options: Options) -> dict[str, Schedules]:
                 rows.index[places[0]],
                 f"{code!r} and {earlier[0].population!r} are one population. Spell it one way.",
             )
-        name = (
-            display_name(code)
-            if is_country(code) or pd.isna(names[places[0]])
-            else names[places[0]]
-        )
-        women, when = (
-            _exposure(ages, rate, births, exposure),
-            None if year == NO_YEAR else int(year),
-        )
-        earlier.append(
-            Schedule(ages, rate, women, code, when, name, table.source, period=periods[places[0]])
-        )
+        name, period = names[places[0]], periods[places[0]]
+        name = display_name(code) if is_country(code) or pd.isna(name) else name
+        women = _exposure(ages, rate, births, exposure)
+        when = None if year == NO_YEAR else int(year)
+        earlier.append(Schedule(ages, rate, women, code, when, name, table.source, period))
     return {key: Schedules(tuple(items), table.notes) for key, items in series.items()}

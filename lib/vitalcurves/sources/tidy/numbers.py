@@ -18,12 +18,14 @@ def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     return re.compile(rf"[+-]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?")
 
 
+# The typographic minus, and the full-width marks of East Asian keyboards.
+_PLAIN_SIGNS = str.maketrans("−．，", "-.,")
 _NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 
 
 def parse_number(text: str, decimal: str = ".") -> float | None:
     """Read a number with this decimal mark. Missing is NaN, and anything else is None."""
-    text = text.strip().replace("−", "-")
+    text = text.strip().translate(_PLAIN_SIGNS)
     if text.lower() in MISSING:
         return math.nan
     if not _NUMBER[decimal].fullmatch(text):

@@ -24,11 +24,12 @@ _SEXES = {
 }
 # The first that matches wins: "never married" before "married".
 _STATUSES = {
-    "unknown": f"{UNKNOWN}|don t know|not asked|no answer|refused|prefer not.*|niu.*|not in universe",
+    "unknown": f"{UNKNOWN}|unknown .*|.* unknown|don t know|not asked"
+    "|no answer|refused|prefer not.*|niu.*|not in universe",
     "total": "|".join(TOTALS),
     "never": r".*\bnever\b.*|single( persons.*)?|sin|unmarried|spinster|bachelor|nubil[ei]|celib[ei]"
     r"|solter[oa]|ledig|célibataire",
-    "": r"(?!not living together).*\bnot\b.*",
+    "": r"(?!not living together|widow|divorc|separat).*\bnot\b.*",
     "cohabiting": r".*(living (together|with)|cohabit|consensual|de facto|common law|partnered).*",
     "ever": r".*(married|widow|divorc|separat|union|partnership|coniugat|vedov|divorziat|casad).*"
     r"|mar|wid|div|sep|rep|verheiratet|verwitwet|geschieden",
