@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.stats import weibull_min
 
 import vitalcurves as vc
 from support import marriage_census, shared, standard_marriage
@@ -56,6 +57,11 @@ def test_marriages_before_the_youngest_class():
     for model in ("steps", "mixture"):
         row = vc.fit_marriage(census, model).table(intervals=False).iloc[0]
         assert (row["status"], row["mean_age"] > 16.1) == ("too-old", True)
+
+
+def test_a_few_marriages_before_the_youngest_class_are_no_trouble():
+    census = marriage_census(weibull_min(1.3, 14, 12).cdf, GROUPS)
+    assert vc.fit_marriage(census, "weibull").status == "ok"
 
 
 def test_a_median_that_rests_on_the_default_start_age():

@@ -24,6 +24,8 @@ _IRREGULARITY = 0.005
 _MOST_AFTER_50 = 0.1
 _ONE_SIDED_1_PERCENT = chi2.isf(0.02, 1)
 _OLDEST = 60
+# Under this share, marriages before the youngest age may be only the tail of the assumed curve.
+_FEW = 0.1
 
 Bounds = tuple[tuple[float, float], ...]
 
@@ -118,4 +120,6 @@ def years_married_before(cells: pd.DataFrame, age: float) -> float:
     if not classes.bounds or (classes.bounds[0][0] >= age and classes.share[0] < 0.05):
         return 0.0
     best = _misfits(_class_means("coale-mcneil", classes.bounds, _MEANS, _SDS), classes).argmin()
+    if classes.bounds[0][0] >= age and coale_mcneil((age - _MEANS[best]) / _SDS[best])[0] < _FEW:
+        return 0.0
     return _years_married("coale-mcneil", np.array(age), _MEANS[best], _SDS[best]).item()
