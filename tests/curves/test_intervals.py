@@ -110,3 +110,11 @@ def test_a_simulated_p_value_does_not_depend_on_its_company():
 def test_rates_with_no_noise_do_not_need_beta():
     exact = exact_schedule(vc.FGSN(23, 8, 2), women=1e4)
     assert all(vc.beta_test(exact, method)["p_value"][0] > 0.5 for method in ("ml", "ls"))
+
+
+@pytest.mark.parametrize("method", ["ml", "ls"])
+def test_smoothed_rates_of_a_few_hundred_births_cannot_show_beta(method):
+    tuvalu = vc.load("Tuvalu", 2010, False)[0]
+    rates = 2 * np.diff(vc.FGSN(23, 8.5, 0.6, 0.5).cdf(np.arange(15, 51)))
+    exact = vc.Schedule(SINGLE, rates, np.full(35, 30.0))
+    assert (vc.beta_test([tuvalu, exact], method)["p_value"] > 0.05).all()

@@ -106,6 +106,7 @@ def beta_test(schedules: Rates, method: str = "ml", *, columns: Columns = None) 
     distribution with 1 and (age classes − 5) degrees of freedom. That is only roughly right here,
     so a p-value between 0.0001 and 0.25 is replaced by one from up to 199 simulations of the
     fitted skew-normal. It is the same on every run, and good to about 0.015 near 0.05.
+    Modelled or smoothed rates are granted at least the Poisson noise of their births.
 
     Parameters
     ----------

@@ -11,12 +11,12 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import fdtrc
+from scipy.special import chdtri, fdtrc
 
 from vitalcurves.curves.batches import in_batches
 from vitalcurves.curves.families.skewed import FGSN, SKEW_NORMAL
 from vitalcurves.curves.fitting import check_method, obstacle
-from vitalcurves.curves.noise import estimate_dispersion, women_or_widths
+from vitalcurves.curves.noise import estimate_dispersion, is_counted, women_or_widths
 from vitalcurves.curves.objective import Objective
 from vitalcurves.curves.quadrature import class_means
 from vitalcurves.curves.search import QUICK, best_optima
@@ -32,6 +32,7 @@ _ROUNDS = (49, 50, 100)
 # A floor of 1 would make the test too strict on Poisson births. This one guards rates with no noise.
 _LEAST_DISPERSION = 0.01
 _FEWEST_BIRTHS = 30
+_TOO_SMOOTH = 1e-4
 
 
 def _contest(objective: Objective) -> tuple[Array, Array, Array]:
@@ -80,11 +81,25 @@ def _simulated_p(objective: Objective, null: Array, women: Array, statistic: Arr
     return (beaten + 0.5) / (drawn + 1)
 
 
+def _at_least_poisson(schedule: Schedule, method: str, dispersion: float) -> float:
+    """Rates that were smoothed hide their noise, but still rest on no more births than there were."""
+    if not is_counted(schedule):
+        return dispersion
+    poisson = np.mean(schedule.rates / women_or_widths([schedule])) if method == "ls" else 1.0
+    spare = len(schedule.ages) - len(FGSN.parameters)
+    too_smooth = dispersion < poisson * chdtri(spare, 1 - _TOO_SMOOTH) / spare
+    estimated = schedule.source.modelled or schedule.source.approximate_exposure
+    return max(dispersion, float(poisson)) if estimated or too_smooth else dispersion
+
+
 def _test(batch: list[Schedule], method: str) -> list[tuple[float, ...]]:
     if obstacle(batch[0], FGSN, method):
         return [(np.nan,) * len(_COLUMNS)] * len(batch)
     objective = Objective.of(FGSN, batch, method)
     improvement, dispersion, null = _contest(objective)
+    dispersion = np.array(
+        [_at_least_poisson(one, method, d) for one, d in zip(batch, dispersion, strict=True)]
+    )
     statistic = improvement / dispersion
     p_value = fdtrc(1, len(objective.ages) - len(FGSN.parameters), statistic)
     doubtful = np.flatnonzero((_IN_DOUBT[0] < p_value) & (p_value < _IN_DOUBT[1]))
