@@ -103,3 +103,8 @@ def test_wild_schedules_give_finite_fits(method):
     rates[2, 1:], rates[3, :-1] = 0, 0
     fits = vc.fit([vc.Schedule(GROUPS, row, np.full(7, 500.0)) for row in rates], vc.MODELS, method)
     assert np.isfinite(fits.table()[["tfr", "sse", "R"]]).all(axis=None)
+
+
+def test_the_search_reaches_a_basin_of_steeply_negative_beta():
+    fit = vc.fit(vc.load("Bahamas", 2011, False))[0]
+    assert fit.params["beta"] < -2

@@ -60,7 +60,7 @@ def matched_starts(density: Callable[..., Array], shapes: Sequence[Sequence[floa
 # every schedule in a sample from all regions, with two to spare.
 _CUBIC_SHAPES = [
     (0.4, 1), (-0.4, 0.02), (4, -0.4), (2, 12), (-4, 1),
-    (2, -0.4), (7, 3), (1, 0.02), (-1, 0.15), (-0.4, 12),
+    (2, -0.4), (7, 3), (1, 0.02), (-1, 0.15), (-0.4, 12), (-0.3, -2.5),
 ]  # fmt: skip
 _MORE_CUBIC_SHAPES = [
     (alpha, beta) for alpha in (-3, -1, 0.3, 1.5, 5) for beta in (-3, -0.7, -0.15, 0.3, 2, 12)
