@@ -55,6 +55,9 @@ def test_statuses_come_as_one_warning():
 @pytest.mark.parametrize(
     ("call", "cause"),
     [(lambda s: vc.fit(s, []), "at least one"), (lambda s: vc.fit(s, 3), "one name"),
+     (lambda s: vc.fit(s).conf_int("95%"), "a number"), (vc.plots.curves, "Expected fits"),
+     (lambda s: vc.plots.paths(vc.fit(s, ["gamma", "normal"])), "one population and model"),
+     (lambda s: vc.plots.intervals(s.table(), ""), "by title"), (vc.plots.densities, "by label"),
      (lambda s: vc.fit_trend(s, splines=2), "degree, knots"),
      (lambda s: vc.fit_trend(s, "gamma", "study"), "for the FGSN"),
      (lambda s: vc.basin_changes(vc.fit(s, ["gamma", "normal"])), "one population and model")],

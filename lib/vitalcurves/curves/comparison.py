@@ -43,6 +43,13 @@ class ModelAverage:
     holdout : float
         The RMSE on left-out ages of an average whose weights were learnt on other populations.
         This schedule's own weights have seen those ages, and would flatter it.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> average = vc.compare(vc.load("Peru", 2000), ["normal", "beta"]).averages[0]
+    >>> print(average.weights.idxmax(), round(average.weights.sum(), 6))
+    beta 1.0
     """
 
     weights: pd.Series

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Protocol
 
 import numpy as np
@@ -148,6 +149,10 @@ def confidence_limits(
     """For each fit, its limits (parameter by side) and the dispersion behind them."""
     if kind not in _KINDS:
         raise unknown_name("kind of interval", kind, _KINDS)
+    if not isinstance(level, Real) or not isinstance(dispersion, Real | None):
+        raise TypeError("The level is a number, such as 0.95, and so is the dispersion.")
+    if not fits:
+        raise InputError("There are no fits to give intervals for.")
     if not 0 < level < 1 or (dispersion is not None and not dispersion > 0):
         raise InputError("The level must lie between 0 and 1, and the dispersion be positive.")
 

@@ -10,6 +10,7 @@ from vitalcurves.curves.comparison import Comparison
 from vitalcurves.curves.distributions import FGSN
 from vitalcurves.curves.results import Fit, Fits
 from vitalcurves.datatypes.ages import Array
+from vitalcurves.datatypes.errors import InputError
 from vitalcurves.plots import theme
 from vitalcurves.plots.theme import Plate, panels, themed
 
@@ -56,17 +57,34 @@ def draw_holdout(comparison: Comparison, ax: Axes | None) -> Axes:
     return axis
 
 
+def _listed(fits: Fit | Iterable[Fit]) -> list[Fit]:
+    listed = list(fits) if isinstance(fits, Iterable) else [fits]
+    if not all(isinstance(one, Fit) for one in listed):
+        raise TypeError(f"Expected fits, as from vc.fit(rates), but got {type(fits).__name__}.")
+    return listed
+
+
 @themed
 def curves(
-    fits: Iterable[Fit] | Mapping[str, Iterable[Fit]],
+    fits: Fit | Iterable[Fit] | Mapping[str, Fit | Iterable[Fit]],
     residuals: bool = False,
     ages: tuple[float, float] | None = None,
 ) -> Plate:
-    """Fitted curves over their data, a panel for each schedule. Lines are named by model or key."""
+    """Fitted curves over their data, a panel for each schedule. Lines are named by model or key.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> fits = vc.fit(vc.load("Peru", "1980,2020"), ["fgsn", "gamma"])
+    >>> len(vc.plots.curves(fits, residuals=True).axes)
+    4
+    """
     if isinstance(fits, Mapping):
-        named = [(label, one) for label, several in fits.items() for one in several]
+        named = [(label, one) for label, several in fits.items() for one in _listed(several)]
     else:
-        named = [(one.model, one) for one in fits]
+        named = [(one.model, one) for one in _listed(fits)]
+    if not named:
+        raise InputError("There are no fits to draw.")
     labels = list(dict.fromkeys(label for label, _ in named))
     shown = list(dict.fromkeys(one.schedule for _, one in named))
     figure, grid = panels(
@@ -102,7 +120,16 @@ def curves(
 
 @themed
 def densities(examples: Mapping[str, FGSN], group_width: int | None = None) -> Plate:
-    """Labelled example densities, optionally with the means that age groups would show."""
+    """Labelled example densities, optionally with the means that age groups would show.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> vc.plots.densities({"early hump": vc.FGSN(23, 8.5, 0.2, 2)}, group_width=5).credit
+    'Example curves from the formula; no data.'
+    """
+    if not isinstance(examples, Mapping):
+        raise TypeError("Expected curves by label, as in {'bell': vc.FGSN(29, 5.5)}.")
     figure, [[axis]] = panels(height=3.4, credit=EXAMPLE)
     age = np.linspace(12, 52, 400)
     for place, (label, example) in enumerate(examples.items()):
@@ -124,7 +151,19 @@ def _mark_breaks(axis: Axes, breaks: Sequence[int]) -> None:
 
 @themed
 def paths(yearly: Fits, smooth: Mapping[str, Fits] = {}, breaks: Sequence[int] = ()) -> Plate:
-    """Each parameter and the mean age by year, as points, with smooth paths as lines."""
+    """Each parameter and the mean age by year, as points, with smooth paths as lines.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> peru = vc.load("Peru", "2000-2010")
+    >>> trend = vc.fit_trend(peru, "normal")
+    >>> len(vc.plots.paths(vc.fit(peru, "normal"), {"spline": trend.fits}).axes)
+    4
+    """
+    yearly = Fits(tuple(_listed(yearly)))
+    if len({(one.schedule.population, one.model) for one in yearly}) != 1:
+        raise InputError("Paths are drawn for one population and model at a time.")
     names = [*yearly[0].curve.parameters, "mean_age"]
     credit = theme.credit_for(one.schedule for one in yearly)
     figure, axes = theme.wrapped_panels(len(names), 3, 2.2, credit)
@@ -151,7 +190,17 @@ def _readable_range(rows: pd.DataFrame) -> Array:
 
 @themed
 def intervals(tables: Mapping[str, pd.DataFrame], credit: str, breaks: Sequence[int] = ()) -> Plate:
-    """Tables from `Fits.conf_int` side by side, on shared scales."""
+    """Tables from `Fits.conf_int` side by side, on shared scales.
+
+    Examples
+    --------
+    >>> import vitalcurves as vc
+    >>> fits = vc.fit(vc.load("Peru", "2000-2002"), "normal")
+    >>> len(vc.plots.intervals({"profile": fits.conf_int()}, fits.schedules.describe()).axes)
+    3
+    """
+    if not isinstance(tables, Mapping) or not all("year" in one for one in tables.values()):
+        raise TypeError("Expected tables by title, as in {'profile': fits.conf_int()}.")
     everything = pd.concat(tables.values())
     names = list(everything["parameter"].unique())
     figure, grid = panels(
