@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import vitalcurves as vc
 from support import standard_marriage
 from vitalcurves.cli import main
 
@@ -33,6 +34,12 @@ def test_the_command(table_of, options, mean, is_postponed):
     table = table_of("marriage", "--model", "coale-mcneil", "--country", *options)
     assert table["mean_age"].tolist() == pytest.approx([mean], abs=0.01)
     assert ("postponed" in table_of.notes) == is_postponed
+
+
+def test_a_notebook_user_is_warned_once():
+    with pytest.warns(vc.DataWarning, match="in 2010 to .* in 2020") as caught:
+        vc.smam(vc.load_census(country="Sweden"))
+    assert len(caught) == 1
 
 
 def test_a_country_with_no_data(error_of):

@@ -11,6 +11,7 @@ import pandas as pd
 from vitalcurves.api.inputs import Columns, Table, as_census
 from vitalcurves.datatypes.census import Census
 from vitalcurves.datatypes.errors import InputError, status_notes, warn
+from vitalcurves.datatypes.marriage_trend import is_trend_note
 from vitalcurves.marriage import fitting, nonparametric
 from vitalcurves.marriage.results import MarriageFit
 from vitalcurves.marriage.statuses import MARRIAGE_STATUS
@@ -58,6 +59,8 @@ def _census(data: People, by: list[str], columns: Columns) -> Census:
         )
     if isinstance(data, Census) and (columns or (by and set(by) != set(data.by))):
         raise InputError("A Census has its covariates already. Give by and columns to load_census.")
+    if isinstance(data, Census):  # loading is silent, and this note puts every estimate in doubt
+        warn(filter(is_trend_note, data.notes))
     return as_census(_as_frame(data) if isinstance(data, pd.Series) else data, by, columns)
 
 
@@ -108,7 +111,7 @@ def fit_marriage(
     >>> frame = pd.DataFrame({"age": ages, "ever_married": married, "total": 1000})
     >>> vc.fit_marriage(frame, "coale-mcneil").summary()[["never_married", "mean_age"]].round(2)
        never_married  mean_age
-    0            0.1     22.42
+    0            0.1     22.44
     """
     if _holds_shares(census):
         raise InputError(

@@ -148,7 +148,7 @@ def _marriage(command: ArgumentParser) -> None:
     )
     add("--start-age", type=float, metavar="A", help="default: 14, or below the youngest married")
     add("--sex", choices=["female", "male"], help="where the file has both (default: female)")
-    add("--ages", metavar="A-B", help="default: all, or up to 54 in a POSAS file")
+    add("--ages", metavar="A-B", help="default: all, or up to 54 in an official file")
     add("--link", choices=["cloglog", "logit"], default="cloglog", help="for steps and spline")
     add(
         "--classes",

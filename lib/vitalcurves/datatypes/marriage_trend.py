@@ -7,6 +7,11 @@ _YOUNGEST, _OLDEST = 20, 40
 _DECADE = 10
 # Of the share ever married: a point in a decade.
 _LEAST_YEARLY_CHANGE = 0.001
+_CONSEQUENCE = "so one year's estimates describe no real cohort."
+
+
+def is_trend_note(note: str) -> bool:
+    return note.endswith(_CONSEQUENCE)
 
 
 def trend_notes(rows: pd.DataFrame, year: int) -> list[str]:
@@ -33,6 +38,5 @@ def trend_notes(rows: pd.DataFrame, year: int) -> list[str]:
     change = "being postponed or given up" if after < before else "growing earlier or commoner"
     return [
         f"The share ever married at ages {_YOUNGEST}-{_OLDEST - 1} went from {before:.1%} in "
-        f"{first:.0f} to {after:.1%} in {last:.0f}. Marriage is {change}, so one year's estimates "
-        "describe no real cohort."
+        f"{first:.0f} to {after:.1%} in {last:.0f}. Marriage is {change}, {_CONSEQUENCE}"
     ]
