@@ -6,6 +6,7 @@ from scipy.optimize import minimize
 from scipy.special import expit, xlogy
 
 import vitalcurves as vc
+from support import standard_marriage
 from vitalcurves.storage.locations import DATA
 
 MODELS = ["steps", "weibull", "spline", "coale-mcneil", "mixture"]
@@ -132,6 +133,14 @@ def test_the_spline_has_a_peak_when_the_first_group_is_all_single():
         vc.Census.from_counts(range(15, 55, 5), married, 10_000, width=5), "spline"
     )
     assert fit.params.abs().max() < 20
+
+
+def test_the_spline_has_a_peak_when_nobody_marries_before_twenty():
+    age = np.arange(14, 55)
+    married = np.round(5e4 * standard_marriage(28, 4)(age + 0.5))
+    assert (
+        vc.fit_marriage(vc.Census.from_counts(age, married, 5e4), "spline").params.abs().max() < 20
+    )
 
 
 def test_mcmc_agrees_with_the_likelihood():

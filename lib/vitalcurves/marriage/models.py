@@ -190,9 +190,9 @@ class Spline(Model):
     def __init__(self, design: Design, link: str, classes: Sequence[float] | None) -> None:
         super().__init__(design, link, classes)
         ages = np.unique(design.age)
-        # With few classes, a knot where nobody has married would let the first rise grow for ever.
+        # A knot where nobody has married would let the first rise grow for ever.
         begun = ages[ages >= design.age[design.cells["married"] > 0].min()]
-        times = np.log((begun if len(ages) < 12 and len(begun) >= 4 else ages) - design.start)
+        times = np.log((begun if len(begun) >= 4 else ages) - design.start)
         inner = np.quantile(times, [0.2, 0.5][: (len(times) >= 6) + (len(times) >= 7)])
         knots = np.r_[[times[0]] * 4, inner, [times[-1]] * 4]
         self.rises = len(knots) - 5
