@@ -1,91 +1,104 @@
 """Our sampler against PyMC's NUTS on the same model, and the study's Gibbs sampler.
 
+NUTS is given every advantage that we know of: our scales and starting point, the trends integrated
+out, and one matrix product to a gradient. Our time includes finding the scales and checking the
+chains. Times are CPU seconds on one core.
+
 Needs the benchmark extra: pip install ".[benchmark]"
 """
 
+import time
+
 import numpy as np
 import pymc as pm
-import pytensor.tensor as pt
-from scipy.special import xlogy
+from pytensor.gradient import disconnected_grad
 
 import vitalcurves as vc
-from measure import command, data_folder, timed
-from vitalcurves.curves.bayes import model
-from vitalcurves.curves.bayes.centred import MAX_SKEWNESS, to_centred
-from vitalcurves.curves.families.skewed import SKEW_NORMAL
+from measure import data_folder
 from vitalcurves.inference.chain_diagnostics import rhat_and_ess
 
-NAMES = ["R", "mu", "omega", "alpha"]
+CHAINS, TUNE, DRAWS = 4, 300, 400
 
 
-def class_means(theta, ages):
-    skewness = MAX_SKEWNESS * pt.tanh(theta[:, 3]) / (2 - np.pi / 2)
-    ratio = pt.sign(skewness) * pt.abs(skewness) ** (1 / 3)
-    mean = ratio / pt.sqrt(1 + ratio**2)
-    delta = np.sqrt(np.pi / 2) * mean
-    omega = pt.exp(theta[:, 2]) / pt.sqrt(1 - mean**2)
-    params = pt.exp(theta[:, 0]), theta[:, 1] - omega * mean, omega, delta / pt.sqrt(1 - delta**2)
-    level, mu, omega, alpha = (
-        pm.Deterministic(name, value)[:, None, None]
-        for name, value in zip(NAMES, params, strict=True)
-    )
-    z = (ages.middle[:, None] + np.array([-0.5, 0.5]) / np.sqrt(3) - mu) / omega
-    density = pt.exp(-z * z / 2) * pt.erfc(-alpha * z / np.sqrt(2)) / omega / np.sqrt(2 * np.pi)
-    return (level * density).mean(axis=2)
+def cpu_timed(work):
+    start = time.process_time()
+    result = work()
+    return time.process_time() - start, result
 
 
-def by_nuts(series):
-    years = model.year_likelihoods(SKEW_NORMAL, series)
-    phi, degrees, least = np.array([(y.dispersion, y.degrees, y.least_deviance) for y in years]).T
-    births, women = (np.array([getattr(one, n) for one in series]) for n in ("births", "exposure"))
-    start = to_centred(np.array([fit.values for fit in vc.fit(series, "skew-normal", "ml")]))
+def prior_covariance(dynamics, years):
+    """Of every year's departures, written out whole."""
+    classes, state = len(dynamics.passing), dynamics.first
+    blocks = np.zeros((years, classes, years, classes))
+    for early in range(years):
+        between = state
+        for late in range(early, years):
+            blocks[late, :, early] = between[:classes, :classes]
+            blocks[early, :, late] = between[:classes, :classes].T
+            between = dynamics.move @ between
+        state = dynamics.move @ state @ dynamics.move.T + dynamics.shock
+    return blocks.reshape(years * classes, -1) + np.diag(np.tile(dynamics.passing, years))
+
+
+def by_nuts(fitted):
+    """Rates by year, age, chain and draw; seconds with tuning, and without. None is compilation."""
+    counts, centre = fitted.counts, fitted.prior.centre
+    covariance = prior_covariance(fitted.prior.dynamics(fitted.scales), len(counts.years))
+    precision, on_curve = np.linalg.inv(covariance), (counts.women * np.exp(centre)).ravel()
+    clock = []
     with pm.Model():
-        theta = pm.Flat("theta", shape=start.shape, initval=start)
-        expected = class_means(theta, series[0].ages) * women
-        saturated = (xlogy(births, births) - births).sum(axis=1)
-        deviance = 2 * (saturated + (expected - births * pt.log(expected)).sum(axis=1))
-        excess = pt.maximum(deviance - least, 0) / phi
-        pm.Potential("data", (-(degrees + 4) / 2 * pt.log1p(excess / degrees)).sum())
+        # In units of the posterior SD, so that tuning starts from a good mass matrix.
+        standard = pm.Flat("standard", shape=len(precision))
+        scale = np.sqrt(fitted.paths.variance).ravel()
+        departure = pm.Deterministic("departure", fitted.paths.mean.ravel() + scale * standard)
+        pull = disconnected_grad(precision @ departure)
+        pm.Potential("prior", disconnected_grad(departure @ pull) / 2 - departure @ pull)
         pm.Potential(
-            "first", pm.logp(pm.Normal.dist(model.FIRST_MEAN, model.FIRST_SD), theta[0]).sum()
+            "births", counts.births.ravel() @ departure - on_curve @ pm.math.exp(departure)
         )
-        steps = pm.StudentT.dist(model.STEP_DEGREES, sigma=model.STEP_SCALE)
-        pm.Potential("drift", pm.logp(steps, theta[1:] - theta[:-1]).sum())
-        options = {"chains": 4, "cores": 2, "init": "adapt_diag", "progressbar": False}
-        return pm.sample(1000, random_seed=0, compute_convergence_checks=False, **options).posterior
+        trace = pm.sample(
+            DRAWS,
+            tune=TUNE,
+            chains=CHAINS,
+            cores=1,
+            init="adapt_diag",
+            random_seed=0,
+            progressbar=False,
+            compute_convergence_checks=False,
+            callback=lambda trace, draw: clock.append(time.process_time()),
+        )
+    clock = np.reshape(clock, (CHAINS, -1))
+    departures = trace.posterior["departure"].to_numpy().reshape(CHAINS, DRAWS, -1, len(centre))
+    rates = np.exp(centre + departures).transpose(2, 3, 0, 1)
+    return rates, *((clock[:, -1] - clock[:, start]).sum() for start in (0, TUNE))
 
 
 def main():
-    folder = data_folder() / "fertility"
-    series = vc.load("Japan", "1980-2012", folder)
-    our_seconds, ours = timed(lambda: vc.bayes(series).draws)
-    their_seconds, theirs = timed(lambda: by_nuts(series))
-    sampling = theirs.attrs["sampling_time"]
-    ours = np.array([ours[name] for name in NAMES])
-    theirs = np.array([theirs[name].to_numpy().transpose(2, 0, 1) for name in NAMES])
-    sizes = []
-    for label, draws, seconds in ("ours", ours, our_seconds), ("NUTS", theirs, their_seconds):
-        rhat, ess = rhat_and_ess(draws)
-        sizes.append(np.array([ess.min(), np.median(ess)]))
-        print(
-            f"{label}: {seconds:.1f} s, R-hat {rhat.max():.3f}, least and median ESS {sizes[-1].round()}"
+    series = vc.load("Japan", "1980-2012", data_folder() / "fertility")
+    vc.bayes(series[0])  # so that imports are not timed
+    seconds, posterior = cpu_timed(lambda: vc.bayes(series))
+    ours = np.array(posterior._rate_draws).swapaxes(1, 2).reshape(len(series), 35, CHAINS, -1)
+    theirs, with_tuning, without = by_nuts(posterior._approximation)
+    print(f"ours {seconds:.1f} s; NUTS {with_tuning:.0f} s, or {without:.0f} s without its tuning")
+    for name, pair in ("rates", (ours, theirs)), ("TFR", (ours.sum(axis=1), theirs.sum(axis=1))):
+        rhats, sizes = zip(*map(rhat_and_ess, pair), strict=True)
+        ess = np.array([[size.min(), np.median(size)] for size in sizes])
+        ratios = ess[0] / seconds / ess[1]
+        (our_mean, mean), (our_sd, sd) = (
+            [summary(draws, axis=(-2, -1)) for draws in pair] for summary in (np.mean, np.std)
         )
-    for label, seconds in ("with", their_seconds), ("without", sampling):
-        ratios = sizes[0] / our_seconds / (sizes[1] / seconds)
+        gaps, widths = np.abs(our_mean - mean) / sd, our_sd / sd
         print(
-            f"ESS per second against NUTS {label} its compilation, least and median: {ratios.round(1)}"
+            f"{name}: R-hat at most {rhats[0].max():.3f} (ours) and {rhats[1].max():.3f} (NUTS)",
+            f"least and median ESS {ess[0].round()} (ours) and {ess[1].round()} (NUTS)",
+            f"ESS per second over NUTS's, least and median: {(ratios * with_tuning).round()}, "
+            f"or {(ratios * without).round()} without its tuning",
+            f"means differ by {np.median(gaps):.3f} SDs, at most {gaps.max():.2f}",
+            f"SDs are {widths.min():.2f} to {widths.max():.2f} of NUTS's",
+            sep="\n  ",
         )
-    sd = theirs.std(axis=(2, 3))
-    gaps = np.abs(ours.mean(axis=(2, 3)) - theirs.mean(axis=(2, 3))) / sd
-    widths = ours.std(axis=(2, 3)) / sd
-    print(f"means differ by {np.median(gaps):.3f} SDs, at most {gaps.max():.2f}")
-    print(f"ratio of SDs: {widths.min():.2f} to {widths.max():.2f}")
-    print(
-        f"the command: {command('bayes', folder, '--country', 'Japan', '--years', '1980-2012')[0]:.0f} s"
-    )
-    print(
-        f"Gibbs, 10,000 iterations on 1,000 births: {timed(lambda: vc.marchi(series[16]))[0]:.1f} s"
-    )
+    gibbs = cpu_timed(lambda: vc.marchi(series[16]))[0]
+    print(f"Gibbs, 10,000 iterations on 1,000 births: {gibbs:.1f} s")
 
 
 if __name__ == "__main__":
