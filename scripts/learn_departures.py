@@ -34,6 +34,7 @@ GUESSES = {
     "level_trend": (0.01, "the trend that all ages share"),
     "change_tail": (0.5, "growth of steps and trends below the peak"),
     "damping": (0.85, "the share of a trend that is left a year later"),
+    "level_damping": (0.85, "the same, for the trend that all ages share"),
     "rough_lasting": (0.01, "one age's own lasting departure"),
     "rough_step": (0.003, "its yearly step"),
     "rough_passing": (0.006, "one age's departure in one year alone"),
@@ -50,12 +51,12 @@ def windows(populations):
 
 
 def _free(constants):
-    return np.array([logit(v) if name == "damping" else np.log(v) for name, v in constants.items()])
+    return np.array([logit(v) if "damping" in name else np.log(v) for name, v in constants.items()])
 
 
 def _named(free):
     pairs = zip(GUESSES, free, strict=True)
-    return {name: float(expit(v) if name == "damping" else np.exp(v)) for name, v in pairs}
+    return {name: float(expit(v) if "damping" in name else np.exp(v)) for name, v in pairs}
 
 
 def learn(populations):

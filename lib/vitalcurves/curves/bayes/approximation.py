@@ -14,8 +14,8 @@ from vitalcurves.curves.bayes.kalman import Evidence, Paths, log_likelihood
 from vitalcurves.curves.bayes.prior import Prior, Scales
 from vitalcurves.datatypes.ages import Array
 
-# The prior SD of each scale's log: most populations are within a factor of three of the usual.
-SCALE_SD = 0.5
+# The prior SD of each scale's log. At 0.5, most populations are within a factor of 3 of the usual.
+SCALE_SD = np.array(Scales(0.5, 0.5, 0.5, 0.5, 0.5, roughness=1.0, memory=0.5))
 _SCALE_LIMITS = (-3.0, 5.0)
 _MOST_STEPS = 40
 
@@ -47,10 +47,26 @@ def _settle(
     return evidence, paths
 
 
+def _log_posterior(logs: Array, prior: Prior, evidence: Evidence) -> float:
+    fit = log_likelihood(prior.dynamics(Scales(*np.exp(logs))), evidence)
+    return fit - ((logs / SCALE_SD) ** 2).sum() / 2
+
+
+def _with_their_doubt(scales: Scales, prior: Prior, evidence: Evidence) -> Scales:
+    """Each size's root mean square, since the likeliest alone would make intervals too narrow."""
+    logs = np.log(scales)
+    peak = _log_posterior(logs, prior, evidence)
+    falls = [
+        sum(peak - _log_posterior(logs + side * step, prior, evidence) for side in (-1, 1))
+        for step in np.diag(SCALE_SD)
+    ]
+    variance = SCALE_SD**2 / np.maximum(falls, 1)
+    return Scales(*np.exp(logs + variance).tolist())._replace(memory=scales.memory)
+
+
 def _likeliest_scales(prior: Prior, evidence: Evidence, start: Scales) -> Scales:
     def loss(logs: Array) -> float:
-        fit = log_likelihood(prior.dynamics(Scales(*np.exp(logs))), evidence)
-        return float(logs @ logs / SCALE_SD**2 / 2 - fit) / len(evidence.years)
+        return -_log_posterior(logs, prior, evidence) / len(evidence.years)
 
     options = {"eps": 1e-4, "gtol": 0.3 / len(evidence.years), "ftol": 1e-7, "maxiter": 30}
     limits = [_SCALE_LIMITS] * len(start)
@@ -68,4 +84,6 @@ def approximate(counts: Counts, prior: Prior) -> Approximation:
         evidence, paths = _settle(counts, prior, scales, (paths.mean, paths.variance))
         if np.allclose(scales, before, rtol=0.1):
             break
+    scales = _with_their_doubt(scales, prior, evidence)
+    evidence, paths = _settle(counts, prior, scales, (paths.mean, paths.variance))
     return Approximation(counts, prior, scales, evidence, paths)

@@ -81,7 +81,7 @@ def jump_p_values(approximation: Approximation) -> Array:
         return np.array([np.nan])
     # The level moves as in a usual population, so that one wild year cannot excuse itself.
     own = approximation.scales
-    usual = Paths(approximation.prior.dynamics(Scales(own.shape, 1, 1, 1)), evidence)
+    usual = Paths(approximation.prior.dynamics(Scales(shape=own.shape)), evidence)
     weights = evidence.weights
     excess = (weights * (evidence.values - usual.mean)).sum(axis=1)
     variance = weights.sum(axis=1) - np.einsum("ti,tij,tj->t", weights, usual.covariance, weights)

@@ -1,7 +1,8 @@
 """What the model believes before the births: log rate = log curve + departure.
 
 The departure is normal. It is smooth in age but for a little roughness, and larger where the curve
-is low. From year to year it takes a random step, and follows a trend that dies away.
+is low. From year to year it takes a random step, and follows a trend that dies away. Each of
+those has a part that moves the level, and a part that only moves births from age to age.
 """
 
 from collections.abc import Mapping, Sequence
@@ -30,16 +31,22 @@ _STEADYING_BIRTHS = 10
 _FLOOR = 1e-3
 # Outside these ages, biology brings rates down faster than a curve does.
 _YOUNG, _OLD = 17, 44
-_TREND_PATTERNS = 10
+_TREND_PATTERNS = 9
 
 
 class Scales(NamedTuple):
-    """How large each part of a population's departure is, where 1 is usual."""
+    """How large each part of a population's departure is, where 1 is usual.
+
+    `memory` is how long a trend in the level lasts: a fertility transition outlasts a baby boom.
+    """
 
     shape: float = 1.0
     step: float = 1.0
     trend: float = 1.0
+    level_step: float = 1.0
+    level_trend: float = 1.0
     roughness: float = 1.0
+    memory: float = 1.0
 
 
 def pooled_curve(series: Sequence[Schedule], curve: Curve) -> Array:
@@ -91,20 +98,23 @@ class Prior:
         depth = np.log(rates.max() / rates)
         depth[: rates.argmax()] *= constants["young_tail"]
 
-        def smooth(part: str, tail: str) -> Array:
-            weights = shares * constants[part] * (1 + constants[tail] * depth)
+        # Without this, restless rates at the oldest ages would widen the forecast of the TFR.
+        level_kept = shares - rates / rates.sum()
+
+        def smooth(part: str, tail: str, mixing: Array) -> Array:
+            weights = mixing * constants[part] * (1 + constants[tail] * depth)
             return weights @ _matern(age, constants[f"{part}_length"]) @ weights.T
 
         mean = np.average(age, weights=rates)
         sd = np.sqrt(np.average((age - mean) ** 2, weights=rates))
         z = np.clip((age - mean) / sd, -3, 3)
         errors = shares @ (np.c_[np.ones_like(z), z / sd, z * z - 1] * CURVE_SD[:3])
-        trend = smooth("trend", "change_tail") + constants["level_trend"] ** 2
+        trend = smooth("trend", "change_tail", level_kept)
         return cls(
             centre=np.log(averaging @ rates),
             curve_error=errors @ errors.T,
-            shape=smooth("shape", "shape_tail"),
-            step=smooth("step", "change_tail") + constants["level_step"] ** 2,
+            shape=smooth("shape", "shape_tail", shares),
+            step=smooth("step", "change_tail", level_kept),
             trend_patterns=square_root(trend)[-_TREND_PATTERNS:].T,
             roughness=shares**2 @ (1 + constants["rough_tail"] * depth**2) ** 2,
             constants=constants,
@@ -112,17 +122,20 @@ class Prior:
 
     def dynamics(self, scales: Scales) -> Dynamics:
         classes, patterns = self.trend_patterns.shape
-        damping, identity = self.constants["damping"], np.eye(patterns)
+        level_damping = self.constants["level_damping"] ** (1 / scales.memory)
+        damping = np.r_[np.full(patterns, self.constants["damping"]), level_damping]
         lasting, stepping, passing = (
             (scales.roughness * self.constants[f"rough_{part}"]) ** 2 * self.roughness
             for part in ("lasting", "step", "passing")
         )
         first = self.curve_error + scales.shape**2 * self.shape + np.diag(lasting)
         step = scales.step**2 * self.step + np.diag(stepping)
-        move = block_diag(np.eye(classes), damping * identity)
-        move[:classes, classes:] = scales.trend * self.trend_patterns
-        shock = block_diag(step, (1 - damping**2) * identity)
-        return Dynamics(block_diag(first, identity), move, shock, passing)
+        step += (scales.level_step * self.constants["level_step"]) ** 2
+        move = block_diag(np.eye(classes), np.diag(damping))
+        move[:classes, classes:-1] = scales.trend * self.trend_patterns
+        move[:classes, -1] = scales.level_trend * self.constants["level_trend"]
+        shock = block_diag(step, np.diag(1 - damping**2))
+        return Dynamics(block_diag(first, np.eye(len(damping))), move, shock, passing)
 
     def one_year(self) -> tuple[Array, Array]:
         """A usual year's smooth covariance, and its rough variances."""
