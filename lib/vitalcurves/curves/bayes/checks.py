@@ -18,6 +18,8 @@ REPLICATES = 2000
 LEVEL = 0.05
 # With fewer births than this, a row of zeros is the most regular outcome and a likely one too.
 _FEW_BIRTHS = 20
+# A year within a series has taken some steps, which are less smooth than its first shape.
+_STEPS_TAKEN = 4
 
 
 class YearCheck:
@@ -29,7 +31,8 @@ class YearCheck:
         self._schedule, self._prior, self._generator = schedule, prior, generator
         self._women = np.asarray(schedule.exposure)
         self._expected = np.maximum(self._women * rates, 1e-9)
-        self._smooth, self._rough = prior.one_year()
+        first_year, self._rough = prior.one_year()
+        self._smooth = first_year + _STEPS_TAKEN * prior.step
         noise = (self._women * schedule.rates - self._expected) / self._expected
         self._seen = np.log(rates) - prior.centre + noise
         self._precision = np.linalg.inv(self._smooth + np.diag(self._rough + 1 / self._expected))

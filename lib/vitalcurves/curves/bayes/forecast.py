@@ -14,6 +14,9 @@ LONGEST_HORIZON = 100
 # A random walk spreads without end, and real rates do not. These are the largest SDs allowed for
 # the change in the log of one rate, and of the TFR.
 _WIDEST_RATE, _WIDEST_TFR = 1.0, 0.4
+# Nor do trends compound for long. In 20 years, under 5% of the UN's log rates at 15-44 rise by more
+# than the first, or fall by more than the second. A central forecast levels off there.
+_LARGEST_RISE, _LARGEST_FALL = 0.5, 1.5
 
 
 class Future(NamedTuple):
@@ -25,8 +28,10 @@ class Future(NamedTuple):
 
 def _restrained(start: Array, end: Array, ages: AgeClasses) -> Future:
     """From draws of log rates in the last year and a coming one."""
-    central, change = np.exp(end.mean(axis=0)), end - start
-    surprise = change - change.mean(axis=0)
+    change = end - start
+    drift = change.mean(axis=0)
+    limit = np.where(drift > 0, _LARGEST_RISE, _LARGEST_FALL)
+    central, surprise = np.exp(start.mean(axis=0) + limit * np.tanh(drift / limit)), change - drift
     errors = (
         start - start.mean(axis=0) + surprise * np.minimum(1, _WIDEST_RATE / change.std(axis=0))
     )
