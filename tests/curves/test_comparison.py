@@ -42,3 +42,12 @@ def test_weights_against_a_constrained_optimiser():
         tol=1e-12,
     )
     assert simplex_weights(errors) == pytest.approx(best.x, abs=1e-5)
+
+
+def test_the_shape_penalty_never_sees_the_group_left_out():
+    schedule, misses = vc.load("Peru", 2000, False)[0], []
+    for group in range(1, 6):
+        fit = vc.fit(schedule.take(np.arange(7) != group), "skew-normal")[0]
+        misses.append(fit.predict(schedule.ages)[group] - schedule.rates[group])
+    holdout = vc.compare(schedule, "skew-normal").scores["holdout"][0]
+    assert holdout == pytest.approx(np.sqrt(np.mean(np.square(misses))), rel=1e-3)

@@ -1,7 +1,7 @@
 """Score rival curves on the same schedules, and average them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 from typing import TYPE_CHECKING
 
@@ -13,6 +13,7 @@ from vitalcurves.curves.batches import group_places, in_batches
 from vitalcurves.curves.curve import Curve
 from vitalcurves.curves.families import MODELS, curves_named
 from vitalcurves.curves.fitting import as_list, fit, obstacle
+from vitalcurves.curves.graduation import graduate_rates
 from vitalcurves.curves.objective import SHAPE_PENALTY, Objective
 from vitalcurves.curves.quadrature import class_means
 from vitalcurves.curves.results import Fit, Fits
@@ -150,25 +151,46 @@ def _block_of(schedule: Schedule) -> np.ndarray:
     return np.select(marks, list(range(len(marks))), -1)
 
 
+def _blinded(curve: Curve, folds: list[tuple[Schedule, np.ndarray]]) -> Objective:
+    """The default loss on each schedule's shown classes, with no trace of the rest.
+
+    The folds keep their whole age classes, so that all can be solved as one batch.
+    """
+    ages, rests = folds[0][0].ages, [schedule.take(shown) for schedule, shown in folds]
+    bridged = [
+        replace(schedule, rates=np.interp(ages.middle, rest.ages.middle, rest.rates))
+        for (schedule, _), rest in zip(folds, rests, strict=True)
+    ]
+    objective = Objective.of(curve, bridged, "ls", SHAPE_PENALTY)
+    if objective.learnt is not None:
+        learnt, singles = np.empty_like(objective.learnt), ages.single_years().middle
+        for places in group_places(rest.ages for rest in rests):
+            seen = rests[places[0]].ages
+            rates = graduate_rates(seen, np.array([rests[place].rates for place in places]))
+            learnt[places] = [np.interp(singles, seen.single_years().middle, row) for row in rates]
+        objective = replace(objective, learnt=learnt)
+    return replace(objective, shown=np.array([shown for _, shown in folds]))
+
+
 def _predict_left_out(schedules: list[Schedule], curve: Curve, wanted: list[bool]) -> list[Array]:
     """Each class's rate as predicted by a fresh default fit to the other blocks."""
     predictions = [np.full(len(schedule.ages), np.nan) for schedule in schedules]
     blocks = [_block_of(schedule) for schedule in schedules]
     folds = [
-        (place, blocks[place] == block, schedules[place].take(blocks[place] != block))
+        (place, blocks[place] != block)
         for place in compress(range(len(schedules)), wanted)
         for block in set(blocks[place]) - {-1}
+        if not obstacle(schedules[place].take(blocks[place] != block), curve, "ls")
     ]
-    folds = [fold for fold in folds if not obstacle(fold[2], curve, "ls")]
 
-    def refit(batch: list[Schedule]) -> list[Array]:
-        objective = Objective.of(curve, batch, "ls", SHAPE_PENALTY)
-        return list(best_optima(objective, effort=QUICK).params)
+    def refit(batch: list[tuple[int, np.ndarray]]) -> list[Array]:
+        objective = _blinded(curve, [(schedules[place], shown) for place, shown in batch])
+        params = best_optima(objective, effort=QUICK).params
+        return list(class_means(curve, params, objective.ages))
 
-    found = in_batches(refit, [rest for *_, rest in folds], lambda rest: rest.ages)
-    for (place, left_out, _), params in zip(folds, found, strict=True):
-        rates = class_means(curve, params[None], schedules[place].ages)[0]
-        predictions[place][left_out] = rates[left_out]
+    found = in_batches(refit, folds, lambda fold: schedules[fold[0]].ages)
+    for (place, shown), rates in zip(folds, found, strict=True):
+        predictions[place][~shown] = rates[~shown]
     return predictions
 
 

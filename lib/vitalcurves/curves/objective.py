@@ -55,6 +55,8 @@ class Objective:
     penalty: float = 0.0
     order: int = FINE_ORDER
     walled: bool = False
+    # For each schedule, the classes that count. By default, all.
+    shown: np.ndarray | None = None
 
     @classmethod
     def of(
@@ -104,6 +106,8 @@ class Objective:
     def _targets(self) -> tuple[Array, Array]:
         """What each column of the rule should equal, and the scale of its residual."""
         scale = np.ones_like(self.rates) if self.exposure is None else np.sqrt(self.exposure)
+        if self.shown is not None:
+            scale = scale * self.shown
         if self.learnt is None:
             return self.rates, scale
         precision = scale**2

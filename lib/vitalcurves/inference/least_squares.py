@@ -104,7 +104,7 @@ def minimise(
             gain = loss[active] - new_loss
             better = gain > 0
 
-            quality = np.clip(np.nan_to_num(gain / expected), 0, 1)
+            quality = np.minimum(np.fmax(gain / expected, 0), 1)
             relief = np.maximum(0.2, 1 - (2 * quality - 1) ** 3)
             damping[active] = np.maximum(
                 damping[active] * np.where(better, relief, growth[active]), 1e-12
