@@ -191,7 +191,10 @@ class Spline(Model):
         super().__init__(design, link, classes)
         ages = np.unique(design.age)
         # A knot where nobody has married would let the first rise grow for ever.
-        begun = ages[ages >= design.age[design.cells["married"] > 0].min()]
+        # A group that is all married says nothing of that.
+        cells = design.cells
+        some_single = (cells["single_squares"] > 0).groupby(cells["group"]).transform("any")
+        begun = ages[ages >= cells["age"][some_single & (cells["married"] > 0)].min()]
         times = np.log((begun if len(begun) >= 4 else ages) - design.start)
         inner = np.quantile(times, [0.2, 0.5][: (len(times) >= 6) + (len(times) >= 7)])
         knots = np.r_[[times[0]] * 4, inner, [times[-1]] * 4]
