@@ -115,9 +115,11 @@ def main():
             print(
                 f"fit, {country}: {none:.2f} s with no cache, {full:.2f} s with it ({full - none:+.2f})"
             )
-        none = cpu_seconds("marriage")
-        full = cpu_seconds("marriage", "--country", "Sweden", cache=cache)
-        print(f"marriage: {none:.2f} s on the embedded survey, {full:.2f} s on Sweden in the cache")
+        os.environ["VITALCURVES_CACHE"] = str(cache)
+        vc.load_census(country="Sweden").table().to_csv(path, index=False)
+        none = min(cpu_seconds("marriage", path) for _ in range(3))
+        full = min(cpu_seconds("marriage", "--country", "Sweden", cache=cache) for _ in range(3))
+        print(f"marriage, Sweden: {none:.2f} s from its own file, {full:.2f} s from the cache")
 
         path.write_bytes(gzip.compress(b"age,asfr\n" * 10**7) * 50)
         print(f"4.5 GB packed small: refused in {cpu_seconds('data', path, check=False):.1f} s")

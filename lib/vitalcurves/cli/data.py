@@ -64,6 +64,8 @@ def run(arguments: Namespace) -> None:
             continue
         tell([*_roles(kind, tables), *(() if shown else notes)])
         shown.append(table)
+        if kind is RATES and arguments.path.is_file():
+            break
     if not shown:
         raise refusals[min(refusals)]
     emit(shown[0], arguments)
