@@ -164,8 +164,8 @@ _METHODS: dict[str, Callable[[AgeClasses, Array], Array]] = {
 
 def graduate_all(schedules: Sequence[Schedule], method: str = "learnt") -> list[Schedule]:
     """Each schedule by single age. One that has no groups comes back as it is."""
-    if method not in _METHODS:
-        raise unknown_name("graduation", method, _METHODS)
+    if str(method) not in _METHODS:
+        raise unknown_name("graduation", str(method), _METHODS)
 
     def solve(batch: list[Schedule]) -> list[Schedule]:
         ages = batch[0].ages
