@@ -1,5 +1,7 @@
 """False and missed humps: grouped fits against the single ages, and curves whose shape is known."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 
@@ -36,6 +38,7 @@ def simulated(curve, women, count=60):
 
 
 def main():
+    warnings.simplefilter("ignore", vc.DataWarning)
     singles = vc.load(data=data_folder() / "fertility", embedded=False)
     truth = np.array([flanks_with_a_hump(one) for one in singles])
     print(f"{len(singles):,} schedules; early and late humps in their single ages: {truth.sum(0)}")
