@@ -74,10 +74,11 @@ def test_a_country_is_pointed_to_its_loader(call):
         call("Peru")
 
 
-def test_a_series_per_1000_is_read_with_one_warning():
+@pytest.mark.parametrize("prepare", [lambda data: data, lambda data: vc.load(data=data)])
+def test_a_series_per_1000_is_read_with_one_warning(prepare):
     with warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always")
-        fits = vc.fit(pd.Series(1000 * RATES, index=AGES))
+        fits = vc.fit(prepare(pd.Series(1000 * RATES, index=AGES)))
         fits.summary(), repr(fits), fits._repr_html_()
     assert fits[0].tfr == pytest.approx(5 * RATES.sum(), rel=0.02)
     assert ["1,000" in str(one.message) for one in raised] == [True]
@@ -111,3 +112,8 @@ def test_every_table_and_result_shows_itself(name):
     plt.close("all")
     if name not in ("Schedule", "Areas"):
         assert len(thing.summary())
+
+
+def test_a_period_survives_writing_and_reading():
+    frame = pd.DataFrame({"year": "2010-2015", "age": AGES, "asfr": RATES})
+    assert vc.load(data=vc.load(data=frame).table())[0].period == "2010-2015"

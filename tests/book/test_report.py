@@ -11,6 +11,7 @@ from shapely.geometry import box, mapping
 import official
 import vitalcurves as vc
 from support import SINGLE, area_table, rate_rows, write_csv
+from vitalcurves.book import notebooks
 from vitalcurves.cli import main
 
 
@@ -83,6 +84,14 @@ def test_a_bare_table_with_a_hostile_name(tmp_path, chapter, years):
 def test_mistakes_stop_before_anything_runs(tmp_path, error_of, arguments, cause):
     assert cause in error_of("run", *arguments, "--out", tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_every_kind_of_input_error_leaves_a_chapter_as_it_is(tmp_path, save, error_of):
+    assert set(vc.InputError.__subclasses__()) <= set(notebooks._INPUT_ERRORS)
+    path = save("notes.csv", "a,b\n1,2\n")
+    message = error_of("run", "oderzo", "--data", path, "--out", tmp_path)
+    assert "notes.csv" in message
+    assert "Cell" not in message
 
 
 def test_own_areas_with_and_without_boundaries(tmp_path):

@@ -1,4 +1,4 @@
-"""From whatever a user has to a validated table. Notes on new input are passed on as a warning."""
+"""From whatever a user has to a validated table."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,7 +9,7 @@ import pandas as pd
 
 from vitalcurves.datatypes.areas import Areas
 from vitalcurves.datatypes.census import Census
-from vitalcurves.datatypes.errors import InputError, warn
+from vitalcurves.datatypes.errors import InputError
 from vitalcurves.datatypes.schedules import Schedule, Schedules
 from vitalcurves.sources.areas import load_areas
 from vitalcurves.sources.catalogue import load
@@ -43,9 +43,7 @@ def as_schedules(data: Rates, columns: Columns = None) -> Schedules:
         return Schedules((data,))
     if isinstance(data, pd.DataFrame | pd.Series | str | os.PathLike):
         _refuse_country(data, "vc.load({!r})")
-        schedules = load(data=data, embedded=False, columns=columns)
-        warn(schedules.notes)
-        return schedules
+        return load(data=data, embedded=False, columns=columns)
     if isinstance(data, Mapping) or not isinstance(data, Iterable):
         raise _unexpected(data, "fertility rates", "a Schedule, or a Series indexed by age")
     return Schedules(tuple(cast("Iterable[Schedule]", data)))
@@ -57,9 +55,7 @@ def as_areas(data: Areas | Table, columns: Columns = None) -> Areas:
     if not isinstance(data, _TABLES):
         raise _unexpected(data, "counts of children and women", "Areas")
     _refuse_country(data, "vc.load_areas(country={!r})")
-    areas = load_areas(data, embedded=False, columns=columns)
-    warn(areas.notes)
-    return areas
+    return load_areas(data, embedded=False, columns=columns)
 
 
 def as_census(
@@ -70,6 +66,4 @@ def as_census(
     if not isinstance(data, _TABLES):
         raise _unexpected(data, "ages and marital status", "a Census")
     _refuse_country(data, "vc.load_census(country={!r})")
-    census = load_census(data, by, embedded=False, columns=columns)
-    warn(census.notes)
-    return census
+    return load_census(data, by, embedded=False, columns=columns)

@@ -11,7 +11,6 @@ import pandas as pd
 from vitalcurves.api.inputs import Columns, Table, as_census
 from vitalcurves.datatypes.census import Census
 from vitalcurves.datatypes.errors import InputError, status_notes, warn
-from vitalcurves.datatypes.marriage_trend import is_trend_note
 from vitalcurves.marriage import fitting, nonparametric
 from vitalcurves.marriage.results import MarriageFit
 from vitalcurves.marriage.statuses import MARRIAGE_STATUS
@@ -59,8 +58,6 @@ def _census(data: People, by: list[str], columns: Columns) -> Census:
         )
     if isinstance(data, Census) and (columns or (by and set(by) != set(data.by))):
         raise InputError("A Census has its covariates already. Give by and columns to load_census.")
-    if isinstance(data, Census):  # loading is silent, and this note puts every estimate in doubt
-        warn(filter(is_trend_note, data.notes))
     return as_census(_as_frame(data) if isinstance(data, pd.Series) else data, by, columns)
 
 

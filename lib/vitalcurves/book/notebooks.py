@@ -16,10 +16,15 @@ import papermill
 from nbformat import NotebookNode
 from tqdm import tqdm
 
+from vitalcurves.datatypes.age_labels import BadLabel
 from vitalcurves.datatypes.errors import InputError, unknown_name
+from vitalcurves.sources.grid.cells import OtherKindOfFile
+from vitalcurves.sources.tables.fertility import CountsOnly
 from vitalcurves.storage.locations import CHAPTERS
 
 Job = TypeVar("Job")
+# A kernel reports only the name of what was raised.
+_INPUT_ERRORS = (InputError, BadLabel, CountsOnly, OtherKindOfFile)
 _MAPPINGS = {"columns": "--column ROLE=HEADING", "where": "--where HEADING=VALUE"}
 
 
@@ -87,7 +92,7 @@ def execute(notebook: NotebookNode) -> NotebookNode:
                 path, None, progress_bar=False, extra_arguments=["--log-level=CRITICAL"]
             )
         except papermill.PapermillExecutionError as error:
-            if error.ename == InputError.__name__:
+            if error.ename in {kind.__name__ for kind in _INPUT_ERRORS}:
                 raise InputError(error.evalue) from None
             cause = f"{error.ename}: {error.evalue}"
             raise InputError(f"Cell {error.exec_count} of the chapter failed. {cause}") from None

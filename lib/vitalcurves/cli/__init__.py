@@ -2,11 +2,12 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
 from vitalcurves.cli.arguments import build_parser
-from vitalcurves.datatypes.errors import InputError
+from vitalcurves.datatypes.errors import DataWarning, InputError
 from vitalcurves.sources.options import reading
 
 
@@ -14,7 +15,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     try:
         settings = {name: getattr(arguments, name, None) for name in ("decimal", "per", "encoding")}
-        with reading(**settings):
+        # Commands print their notes themselves.
+        with reading(**settings), warnings.catch_warnings(action="ignore", category=DataWarning):
             return import_module(f"vitalcurves.cli.{arguments.command}").run(arguments) or 0
     except InputError as error:
         print(f"vitalcurves: {error}", file=sys.stderr)

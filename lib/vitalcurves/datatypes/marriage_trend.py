@@ -10,10 +10,6 @@ _LEAST_YEARLY_CHANGE = 0.001
 _CONSEQUENCE = "so one year's estimates describe no real cohort."
 
 
-def is_trend_note(note: str) -> bool:
-    return note.endswith(_CONSEQUENCE)
-
-
 def trend_notes(rows: pd.DataFrame, year: int) -> list[str]:
     """Compare `year` with the one nearest a decade before, at the same ages.
 

@@ -130,7 +130,7 @@ class Schedule:
         return pd.DataFrame(
             {
                 "population": self.population,
-                "year": self.year,
+                "year": self.period or self.year,
                 "age": self.ages.labels,
                 "asfr": self.rates,
                 "exposure": np.nan if self.exposure is None else self.exposure,

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vitalcurves.datatypes.areas import ASSUMED_Q5, HIGHEST_Q5, Areas
-from vitalcurves.datatypes.errors import InputError
+from vitalcurves.datatypes.errors import InputError, warn
 from vitalcurves.datatypes.spans import format_years, parse_years
 from vitalcurves.sources import reader
 from vitalcurves.sources.catalogue import Location, own_data
@@ -73,6 +73,51 @@ def _mortality_from(path: Path, areas: Areas, options: Options) -> pd.Series:
     return q5
 
 
+def _with_age_pattern(areas: Areas) -> Areas:
+    if not areas.italian:
+        return areas
+    note = "The recommended estimate is rescaled to Italy's age pattern of fertility (UN)."
+    return replace(areas, age_pattern=italy.age_pattern(areas.year), notes=(*areas.notes, note))
+
+
+def _with_mortality(
+    areas: Areas, q5: float | None, mortality: str | Path | None, options: Options
+) -> Areas:
+    table, known = areas.table, True
+    if q5 is None and not mortality and areas.italian and "province_code" in table:
+        mortality = next(
+            iter(cached_files("istat", f"datiprovincialicompleti{areas.year}.zip")), None
+        )
+    if q5 is not None:
+        try:
+            value = float(q5)
+        except (TypeError, ValueError):
+            value = np.nan
+        if not 0 <= value <= HIGHEST_Q5:
+            raise InputError(
+                f"q5 is {q5}, but must be a probability from 0 to {HIGHEST_Q5}, as in 0.004."
+            )
+        table, note = table.assign(q5=value), f"Child mortality is {value:g} everywhere, as given."
+    elif mortality:
+        table, note = (
+            table.assign(q5=_mortality_from(Path(mortality), areas, options)),
+            f"Child mortality is from {Path(mortality).name}.",
+        )
+    elif areas.title == pyramids.TITLE:
+        return areas
+    elif "q5" in table or "q1" in table:
+        note = f"Child mortality is from the column {'q5' if 'q5' in table else 'q1, through the Wilmoth model'}."
+    elif areas.italian:
+        table, note = table.assign(q5=italy.NATIONAL_Q5), italy.NATIONAL_Q5_NOTE
+    else:
+        table, known = table.assign(q5=ASSUMED_Q5), False
+        note = (
+            f"No child mortality was given, so a low one is assumed (q5 = {ASSUMED_Q5}). Each 0.01 "
+            "that is missed lowers the TFR by about 0.8%: give --q5, --mortality or a q5 column."
+        )
+    return replace(areas, table=table, notes=(*areas.notes, note), mortality_known=known)
+
+
 def load_areas(
     data: Location = None,
     year: int | str | None = None,
@@ -116,41 +161,6 @@ def load_areas(
         raise InputError("Give either q5 or a mortality file, but not both.")
     options = gather_options(columns, where, sheet)
     areas = _from_any_source(data, year, country, embedded, options)
-    if areas.italian:
-        note = "The recommended estimate is rescaled to Italy's age pattern of fertility (UN)."
-        areas = replace(
-            areas, age_pattern=italy.age_pattern(areas.year), notes=(*areas.notes, note)
-        )
-    table, known = areas.table, True
-    if q5 is None and not mortality and areas.italian and "province_code" in table:
-        mortality = next(
-            iter(cached_files("istat", f"datiprovincialicompleti{areas.year}.zip")), None
-        )
-    if q5 is not None:
-        try:
-            value = float(q5)
-        except (TypeError, ValueError):
-            value = np.nan
-        if not 0 <= value <= HIGHEST_Q5:
-            raise InputError(
-                f"q5 is {q5}, but must be a probability from 0 to {HIGHEST_Q5}, as in 0.004."
-            )
-        table, note = table.assign(q5=value), f"Child mortality is {value:g} everywhere, as given."
-    elif mortality:
-        table, note = (
-            table.assign(q5=_mortality_from(Path(mortality), areas, options)),
-            f"Child mortality is from {Path(mortality).name}.",
-        )
-    elif areas.title == pyramids.TITLE:
-        return areas
-    elif "q5" in table or "q1" in table:
-        note = f"Child mortality is from the column {'q5' if 'q5' in table else 'q1, through the Wilmoth model'}."
-    elif areas.italian:
-        table, note = table.assign(q5=italy.NATIONAL_Q5), italy.NATIONAL_Q5_NOTE
-    else:
-        table, known = table.assign(q5=ASSUMED_Q5), False
-        note = (
-            f"No child mortality was given, so a low one is assumed (q5 = {ASSUMED_Q5}). Each 0.01 "
-            "that is missed lowers the TFR by about 0.8%: give --q5, --mortality or a q5 column."
-        )
-    return replace(areas, table=table, notes=(*areas.notes, note), mortality_known=known)
+    areas = _with_mortality(_with_age_pattern(areas), q5, mortality, options)
+    warn(areas.notes)
+    return areas

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from vitalcurves.datatypes.ages import AgeClasses
-from vitalcurves.datatypes.errors import InputError
+from vitalcurves.datatypes.errors import InputError, warn
 from vitalcurves.datatypes.schedules import Schedule, Schedules
 from vitalcurves.datatypes.spans import (
     DEFAULT_AGES,
@@ -280,7 +280,7 @@ def load(
     Returns
     -------
     Schedules
-        Its `notes` say what was assumed or left out.
+        Its `notes` say what was assumed or left out. They are also raised as one `DataWarning`.
 
     Examples
     --------
@@ -329,6 +329,7 @@ def load(
             f"No data for {format_years(wanted or [])} in {on_hand}. "
             f"The years on hand are: {format_years(existing) or 'none'}."
         )
+    warn(notes)
     return Schedules(tuple(items), tuple(dict.fromkeys(notes)))
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from vitalcurves.datatypes.census import Census
-from vitalcurves.datatypes.errors import InputError, unknown_name
+from vitalcurves.datatypes.errors import InputError, unknown_name, warn
 from vitalcurves.datatypes.spans import Ages, parse_years
 from vitalcurves.sources import countries, reader
 from vitalcurves.sources.catalogue import Location, own_data
@@ -102,6 +102,7 @@ def load_census(
                 "The embedded survey has only women in 1988. Give a file for men, or for other years."
             )
         survey = reader.read_one(DATA / "botswana-1988.csv", CENSUS, Options(covariates=covariates))
+        warn(notes)
         return replace(to_census(survey, names, sex, ages), title=_BOTSWANA, notes=tuple(notes))
     places = table.rows["country"].unique() if table.nested else []
     if len(places) > 1 and not {"country", "geo"} & set(names):
@@ -109,9 +110,11 @@ def load_census(
             f"{table.origin}: has many populations: {listed(places)}. Choose one with --country."
         )
     latest = table.nested or country is not None
-    return to_census(
+    census = to_census(
         table.with_rows(table.rows, *notes), names, sex, ages, years[0] if years else None, latest
     )
+    warn(census.notes)
+    return census
 
 
 def example_table(name: str) -> pd.DataFrame:
