@@ -11,7 +11,6 @@ from shapely.geometry import box, mapping
 import official
 import vitalcurves as vc
 from support import SINGLE, area_table, rate_rows, write_csv
-from vitalcurves.book import notebooks
 from vitalcurves.cli import main
 
 
@@ -87,7 +86,6 @@ def test_mistakes_stop_before_anything_runs(tmp_path, error_of, arguments, cause
 
 
 def test_every_kind_of_input_error_leaves_a_chapter_as_it_is(tmp_path, save, error_of):
-    assert set(vc.InputError.__subclasses__()) <= set(notebooks._INPUT_ERRORS)
     path = save("notes.csv", "a,b\n1,2\n")
     message = error_of("run", "oderzo", "--data", path, "--out", tmp_path)
     assert "notes.csv" in message
@@ -144,6 +142,7 @@ def test_oderzo_on_a_posas_file(tmp_path, save):
 
 
 def test_japan_says_what_it_needs(tmp_path, error_of):
-    assert "add an 'exposure' column" in error_of(
-        "run", "japan", "--country", "Tokelau", "--out", tmp_path
+    path = write_csv(tmp_path / "own.csv", rate_rows())
+    assert "'exposure' column" in error_of(
+        "run", "japan", "--data", path, "--out", tmp_path / "out"
     )

@@ -16,15 +16,10 @@ import papermill
 from nbformat import NotebookNode
 from tqdm import tqdm
 
-from vitalcurves.datatypes.age_labels import BadLabel
 from vitalcurves.datatypes.errors import InputError, unknown_name
-from vitalcurves.sources.grid.cells import OtherKindOfFile
-from vitalcurves.sources.tables.fertility import CountsOnly
 from vitalcurves.storage.locations import CHAPTERS
 
 Job = TypeVar("Job")
-# A kernel reports only the name of what was raised.
-_INPUT_ERRORS = (InputError, BadLabel, CountsOnly, OtherKindOfFile)
 _MAPPINGS = {"columns": "--column ROLE=HEADING", "where": "--where HEADING=VALUE"}
 
 
@@ -79,6 +74,11 @@ def set_parameters(notebook: NotebookNode, values: Mapping[str, Any]) -> None:
         _parameter_cell(notebook).source = "\n".join(lines)
 
 
+def _names_of(kind: type) -> set[str]:
+    """A kernel reports only the name of what it raised, which may be a subclass."""
+    return {kind.__name__}.union(*map(_names_of, kind.__subclasses__()))
+
+
 def execute(notebook: NotebookNode) -> NotebookNode:
     """Run a notebook in a fresh kernel. Any failure becomes one line."""
     # Chapters run side by side, where BLAS threads would only compete.
@@ -92,7 +92,7 @@ def execute(notebook: NotebookNode) -> NotebookNode:
                 path, None, progress_bar=False, extra_arguments=["--log-level=CRITICAL"]
             )
         except papermill.PapermillExecutionError as error:
-            if error.ename in {kind.__name__ for kind in _INPUT_ERRORS}:
+            if error.ename in _names_of(InputError):
                 raise InputError(error.evalue) from None
             cause = f"{error.ename}: {error.evalue}"
             raise InputError(f"Cell {error.exec_count} of the chapter failed. {cause}") from None
