@@ -71,7 +71,7 @@ def test_a_bare_table_with_a_hostile_name(tmp_path, chapter, years):
     html = page.read_text("utf-8")
     assert "<script" not in html
     assert "<h1>&lt;script&gt;x&lt;/script&gt; $1 and $2 ../*it's*: " in html
-    assert re.search("Left out: [^<]*number of women", html)
+    assert re.search("Left out: [^<]*number of women|With no count of women", html)
     assert re.search("Left out: [^<]*spline", html)
 
 

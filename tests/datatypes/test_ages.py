@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support import GROUPS, SINGLE
-from vitalcurves import InputError
+from vitalcurves import AgeClasses, InputError
 from vitalcurves.datatypes.age_labels import parse_age
 from vitalcurves.datatypes.spans import format_years, parse_ages, parse_years
 
@@ -57,3 +57,10 @@ def test_bad_years_are_refused(text):
 
 def test_an_age_range_includes_its_last_age():
     assert parse_ages("15-49") == (15, 50)
+
+
+def test_single_ages_closed_by_groups_are_not_called_groups():
+    closed = AgeClasses.from_labels(["10-14", *range(15, 45), "45-49"])
+    coarse = AgeClasses.from_labels([*range(15, 20), "20-29", "30-49"])
+    assert closed.resolution == "mostly single ages"
+    assert coarse.resolution == "age groups of mixed width"

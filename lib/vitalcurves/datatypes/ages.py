@@ -90,7 +90,9 @@ class AgeClasses:
         """The class widths in words, such as ``five-year groups``."""
         widths = {high - low for low, high in self.bounds}
         if len(widths) != 1:
-            return "age groups of mixed width"
+            # Offices often close single ages with a group, as 10-14 or 45-49.
+            mostly = (self.width == 1).sum() > 2 / 3 * self.width.sum()
+            return "mostly single ages" if mostly else "age groups of mixed width"
         width = widths.pop()
         return {1.0: "single ages", 5.0: "five-year groups"}.get(width, f"{width:g}-year groups")
 
