@@ -1,8 +1,8 @@
 """Our sampler against PyMC's NUTS on the same model, and the study's Gibbs sampler.
 
-NUTS is given every advantage that we know of: our scales and starting point, the trends integrated
-out, and one matrix product to a gradient. Our time includes finding the scales and checking the
-chains. Times are CPU seconds on one core.
+NUTS is given our scales, the trends integrated out, and one matrix product to a gradient. It runs
+once from the raw rates, and once aided by our posterior means and SDs. Its compilation is not
+timed. Our time includes finding the scales and checking the chains. Times are CPU seconds.
 
 Needs the benchmark extra: pip install ".[benchmark]"
 """
@@ -40,17 +40,18 @@ def prior_covariance(dynamics, years):
     return blocks.reshape(years * classes, -1) + np.diag(np.tile(dynamics.passing, years))
 
 
-def by_nuts(fitted):
-    """Rates by year, age, chain and draw; seconds with tuning, and without. None is compilation."""
+def by_nuts(fitted, aided):
+    """Rates by year, age, chain and draw; and the seconds with tuning, and without."""
     counts, centre = fitted.counts, fitted.prior.centre
     covariance = prior_covariance(fitted.prior.dynamics(fitted.scales), len(counts.years))
     precision, on_curve = np.linalg.inv(covariance), (counts.women * np.exp(centre)).ravel()
+    start, scale = np.log((counts.births.ravel() + 1) / (on_curve + 1)), 1
+    if aided:
+        start, scale = fitted.paths.mean.ravel(), np.sqrt(fitted.paths.variance).ravel()
     clock = []
     with pm.Model():
-        # In units of the posterior SD, so that tuning starts from a good mass matrix.
         standard = pm.Flat("standard", shape=len(precision))
-        scale = np.sqrt(fitted.paths.variance).ravel()
-        departure = pm.Deterministic("departure", fitted.paths.mean.ravel() + scale * standard)
+        departure = pm.Deterministic("departure", start + scale * standard)
         pull = disconnected_grad(precision @ departure)
         pm.Potential("prior", disconnected_grad(departure @ pull) / 2 - departure @ pull)
         pm.Potential(
@@ -70,15 +71,10 @@ def by_nuts(fitted):
     clock = np.reshape(clock, (CHAINS, -1))
     departures = trace.posterior["departure"].to_numpy().reshape(CHAINS, DRAWS, -1, len(centre))
     rates = np.exp(centre + departures).transpose(2, 3, 0, 1)
-    return rates, *((clock[:, -1] - clock[:, start]).sum() for start in (0, TUNE))
+    return rates, *((clock[:, -1] - clock[:, first]).sum() for first in (0, TUNE))
 
 
-def main():
-    series = vc.load("Japan", "1980-2012", data_folder() / "fertility")
-    vc.bayes(series[0])  # so that imports are not timed
-    seconds, posterior = cpu_timed(lambda: vc.bayes(series))
-    ours = np.array(posterior._rate_draws).swapaxes(1, 2).reshape(len(series), 35, CHAINS, -1)
-    theirs, with_tuning, without = by_nuts(posterior._approximation)
+def compare(ours, seconds, theirs, with_tuning, without):
     print(f"ours {seconds:.1f} s; NUTS {with_tuning:.0f} s, or {without:.0f} s without its tuning")
     for name, pair in ("rates", (ours, theirs)), ("TFR", (ours.sum(axis=1), theirs.sum(axis=1))):
         rhats, sizes = zip(*map(rhat_and_ess, pair), strict=True)
@@ -97,6 +93,16 @@ def main():
             f"SDs are {widths.min():.2f} to {widths.max():.2f} of NUTS's",
             sep="\n  ",
         )
+
+
+def main():
+    series = vc.load("Japan", "1980-2012", data_folder() / "fertility")
+    vc.bayes(series[0])  # so that imports are not timed
+    seconds, posterior = cpu_timed(lambda: vc.bayes(series))
+    ours = np.array(posterior._rate_draws).swapaxes(1, 2).reshape(len(series), 35, CHAINS, -1)
+    for aided in True, False:
+        print("Aided" if aided else "From the raw rates", end=": ")
+        compare(ours, seconds, *by_nuts(posterior._approximation, aided))
     gibbs = cpu_timed(lambda: vc.marchi(series[16]))[0]
     print(f"Gibbs, 10,000 iterations on 1,000 births: {gibbs:.1f} s")
 
