@@ -19,11 +19,11 @@ CLIPPED = """() => {
     document.querySelectorAll("article details").forEach(fold => fold.open = true);
     document.querySelectorAll("article .toggle-hidden").forEach(
         fold => fold.classList.remove("toggle-hidden"));
-    const edge = document.querySelector("article").getBoundingClientRect().right + 1;
+    const right = box => box.getBoundingClientRect().right;
     const overflows = box => box.scrollWidth > box.clientWidth + 2 && box.clientWidth > 0;
     const code = [...document.querySelectorAll("article pre")].filter(overflows);
     const maths = [...document.querySelectorAll("article mjx-container > mjx-math")].filter(
-        one => one.getBoundingClientRect().right > edge || overflows(one.parentNode.parentNode));
+        one => right(one) > right(one.closest("div.math, td, p, article")) + 1);
     return [...code, ...maths].map(one => one.parentNode.textContent.slice(0, 200));
 }"""
 
