@@ -1,7 +1,7 @@
 """How near `bayes` comes to known rates, and how good its intervals and forecasts are.
 
 The populations with exposure are dealt into two halves, and each half is scored with constants
-learnt from the other. The rest, and the UN's series, are never learnt from.
+learnt from the other. The rest, and Eurostat's and the UN's series, are never learnt from.
 """
 
 import sys
@@ -18,6 +18,7 @@ import vitalcurves as vc
 from measure import data_folder
 from vitalcurves.curves.bayes.learnt_constants import CONSTANTS
 from vitalcurves.curves.bayes.posterior import fit_posterior
+from vitalcurves.sources.countries import identity
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "scripts"))
 from learn_departures import learn
@@ -37,6 +38,26 @@ def left_out(folder):
         yield "HFD" if code in constants else "other", series, constants.get(code, CONSTANTS)
     for code in UN.split():
         yield "UN groups", vc.load(code, data=False), CONSTANTS
+
+
+def eurostat(path, used):
+    """Long single-age series of the other European countries, with women from the UN's pyramids."""
+    for series in vc.load(data=path, embedded=False).by_population():
+        code = identity(series[0].population)
+        if code in used or len(series) < 20:
+            continue
+        un = {one.year: one for one in vc.load(code, data=False).with_exposure()}
+        counted = [
+            replace(one, exposure=one.ages.width * women_by_age(un[one.year], one.ages.middle))
+            for one in series
+            if one.year in un and len(one.ages) > 25
+        ]
+        if counted:
+            yield "Eurostat", vc.Schedules(counted), CONSTANTS
+
+
+def women_by_age(groups, age):
+    return np.interp(age, groups.ages.middle, groups.exposure / groups.ages.width)
 
 
 def thinned(series, women, generator):
@@ -158,3 +179,5 @@ if __name__ == "__main__":
     everyone = list(left_out(data_folder() / "fertility"))
     report_rates(everyone)
     report_forecasts(everyone)
+    used = {identity(series[0].population) for _, series, _ in everyone}
+    report_forecasts(eurostat(data_folder() / "official/estat_demo_frate.tsv", used))
