@@ -6,9 +6,12 @@ import re
 import subprocess
 import sys
 
+import matplotlib.pyplot as plt
+import pytest
+
 import vitalcurves as vc
 from vitalcurves.plots import explorers
-from vitalcurves.storage.locations import CHAPTERS, PACKAGE
+from vitalcurves.storage.locations import BOOK, CHAPTERS, PACKAGE
 
 SCRIPT = """
 import pandas as pd
@@ -75,3 +78,13 @@ def test_every_public_function_and_class_has_an_example():
 def test_the_api_page_lists_every_public_name():
     listed = re.findall(r"(?:vitalcurves|vc)\.(\w+)", (CHAPTERS / "api.md").read_text("utf-8"))
     assert set(vc.__all__) <= set(listed)
+
+
+def test_the_readmes_example_fits_a_dataframe_and_draws_it():
+    [example] = re.findall(r"```python\n(.*?)```", (BOOK / "README.md").read_text("utf-8"), re.S)
+    names = {}
+    exec(example, names)
+    assert names["fits"][0].status == "ok"
+    assert names["fits"][0].tfr == pytest.approx(5 * names["frame"]["asfr"].sum(), rel=0.01)
+    assert plt.gca().has_data()
+    plt.close("all")
