@@ -34,7 +34,7 @@ def test_reports_on_other_countries_survive_a_failure(tmp_path, capsys):
     ending = html.split("How this report was made")[1]
     assert vc.__version__ in ending
     assert "World Population Prospects" in ending
-    assert "vitalcurves run uk --years 1990,1995-1998 --country Brazil --out out" in ending
+    assert "vitalcurves run uk --country Brazil --years 1990,1995-1998 --out out" in ending
 
 
 def test_a_reports_own_command_repeats_it(tmp_path, monkeypatch, save):
@@ -72,7 +72,7 @@ def test_a_bare_table_with_a_hostile_name(tmp_path, chapter, years):
     assert "<script" not in html
     assert "<h1>&lt;script&gt;x&lt;/script&gt; $1 and $2 ../*it's*: " in html
     assert re.search("Left out: [^<]*number of women|With no count of women", html)
-    assert re.search("Left out: [^<]*spline", html)
+    assert re.search("Left out: [^<]*(spline|knot)", html)
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ _PAIRS = {"columns": "--column", "where": "--where"}
 
 def command(chapter: str, given: Mapping[str, Any], settings: Mapping[str, str]) -> str:
     words = ["vitalcurves", "run", chapter]
-    for name, value in given.items():
+    for name, value in sorted(given.items()):
         if name in _PAIRS:
             words += [
                 word for pair in value.items() for word in (_PAIRS[name], "{}={}".format(*pair))

@@ -138,10 +138,11 @@ def world(fits: Fits | Schedules, start: str) -> alt.VConcatChart:
     if isinstance(fits, Schedules):
         fits = fit_guided(fits)
     ages, table = fits[0].schedule.ages, fits.table()
-    rates = pd.DataFrame([1000 * one.schedule.rates for one in fits]).add_prefix("r").round(1)
+    # Whole numbers per 10,000 keep the page small.
+    rates = pd.DataFrame([10_000 * one.schedule.rates for one in fits]).add_prefix("r").round()
     decimals = {"tfr": 2, "mean_age": 3, "R": 3, "mu": 2, "omega": 2, "alpha": 3, "beta": 3}
     rows = table[["population", "year", *decimals]].round(decimals).join(rates)
-    rows["sum"] = np.round([one.schedule.tfr for one in fits], 2)
+    total = " + ".join(f"{h} * datum.{name}" for h, name in zip(ages.width, rates, strict=True))
     rows["status"] = table["status"].replace("ok", "")
     names = pd.Series({one.schedule.population: one.schedule.name for one in fits}).sort_values()
     first, last = int(rows["year"].min()), int(rows["year"].max())
@@ -161,7 +162,8 @@ def world(fits: Fits | Schedules, start: str) -> alt.VConcatChart:
     ]
     observed = (
         chosen.transform_calculate(
-            age=str(ages.middle.tolist()), rate=f"[{', '.join(f'datum.{name}' for name in rates)}]"
+            age=str(ages.middle.tolist()),
+            rate=f"[{', '.join(f'datum.{name} / 10' for name in rates)}]",
         )
         .transform_flatten(["age", "rate"])
         .mark_point(color=theme.INK, filled=True, opacity=1)
@@ -194,7 +196,7 @@ def world(fits: Fits | Schedules, start: str) -> alt.VConcatChart:
         "datum.year + ': TFR ' + format(datum.tfr, '.2f') + ', mean age ' + format(datum.mean_age, '.1f')",
         "'μ ' + format(datum.mu, '.1f') + ', ω ' + format(datum.omega, '.1f') + ', α ' + "
         "format(datum.alpha, '.2f') + ', β ' + format(datum.beta, '.2f')",
-        "'The rates sum to ' + format(datum.sum, '.2f') + "
+        f"'The rates sum to ' + format(({total}) / 10000, '.2f') + "
         "(datum.status ? '. Flagged: ' + datum.status : '')",
     ]
     views = (
@@ -214,15 +216,13 @@ def _topology(outlines: "GeoSeries") -> dict[str, Any]:
         arcs.append(steps.tolist())
         return [len(arcs) - 1]
 
+    def rings(shape: Any) -> list[Any]:
+        if shape.geom_type == "MultiPolygon":
+            return [rings(part) for part in shape.geoms]
+        return [arc(ring) for ring in (shape.exterior, *shape.interiors)]
+
     geometries = [
-        {
-            "type": "MultiPolygon",
-            "id": code,
-            "arcs": [
-                [arc(ring) for ring in (part.exterior, *part.interiors)]
-                for part in getattr(shape, "geoms", [shape])
-            ],
-        }
+        {"type": shape.geom_type, "id": code, "arcs": rings(shape)}
         for code, shape in outlines.items()
     ]
     return {
@@ -247,9 +247,8 @@ def area_map(estimates: pd.DataFrame, outlines: "GeoSeries") -> alt.VConcatChart
     west, south, east, north = outlines.total_bounds
     side = max(east - west, north - south)
     outlines = outlines.translate(side / 2 - (west + east) / 2, side / 2 - (south + north) / 2)
-    outlines = outlines.scale(_MAP_SIDE / side, _MAP_SIDE / side, origin=(0, 0)).simplify_coverage(
-        3
-    )
+    outlines = outlines.scale(_MAP_SIDE / side, _MAP_SIDE / side, origin=(0, 0))
+    outlines = outlines.simplify_coverage(4)
     centres = outlines.representative_point()
     ends = ["estimate", "estimate_low", "estimate_high"]
     rows = estimates.sort_values("women", ascending=False)[["area", "name", "parent", *ends]].round(
