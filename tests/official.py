@@ -137,7 +137,7 @@ def life_table():
 
 
 def gzipped(text):
-    return gzip.compress(text.encode())
+    return gzip.compress(text.encode(), mtime=0)
 
 
 def zipped(**files):
