@@ -99,4 +99,4 @@ def test_the_download_is_the_code_that_ran(built, name):
         [cell.source for cell in book.cells if cell.cell_type == "code"] for book in (offered, ran)
     )
     assert offered_code == ran_code
-    assert not re.search(r"```\{|\}`", "".join(cell.source for cell in offered.cells))
+    assert not re.search(r"```\{|\{[\w:]+\}`", "".join(cell.source for cell in offered.cells))
