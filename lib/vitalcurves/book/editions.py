@@ -19,7 +19,7 @@ NOTEBOOK_BRANCH = "notebooks"
 # Binder's own default is older than the library allows.
 _BINDER_PYTHON = "python-3.11"
 # What a chapter imports and Colab may lack. The tools that build the book would replace its kernel.
-_LIBRARIES = "arviz-stats geopandas lazy-loader python-calamine"
+_LIBRARIES = "altair arviz-stats geopandas lazy-loader python-calamine seaborn"
 _INSTALL = """import importlib.util
 from importlib.metadata import version
 
